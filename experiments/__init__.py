@@ -1,0 +1,1 @@
+"""Composes the stages: scenarios, twin runs, figures, reports and the command line."""

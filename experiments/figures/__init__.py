@@ -1,0 +1,1 @@
+"""Pictures of products and results, as matplotlib figures."""

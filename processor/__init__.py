@@ -1,0 +1,1 @@
+"""From raw echoes to water levels: ``focusing``, ``retrackers`` and ``levels``."""

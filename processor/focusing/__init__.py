@@ -1,0 +1,1 @@
+"""Bursts to waveforms."""

@@ -1,0 +1,1 @@
+"""Heights to water levels."""

@@ -1,0 +1,25 @@
+"""The one exception that bad input raises, and the wording of its suggestions."""
+
+import difflib
+from collections.abc import Iterable, Mapping
+from typing import TypeVar
+
+_T = TypeVar("_T")
+
+
+class InputError(ValueError):
+    """A file or setting that the user can mend. The message says what, where and how."""
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    """The cure for an unknown ``name``: its likely spelling, or else the choices."""
+    choices = list(known)
+    close = difflib.get_close_matches(name.lower(), choices, n=1)
+    return f'did you mean "{close[0]}"?' if close else f"choose from {', '.join(choices)}"
+
+
+def look_up(registry: Mapping[str, _T], name: str, what: str) -> _T:
+    """``registry[name]``, where ``what`` names the kind of thing for the error."""
+    if name not in registry:
+        raise InputError(f'there is no {what} "{name}"; {suggestion(name, registry)}')
+    return registry[name]

@@ -1,0 +1,55 @@
+"""Raw coherent echoes: level 1A."""
+
+from typing import Protocol
+
+import numpy as np
+
+from riverecho.aliases import ComplexArray, FloatArray
+from riverecho.products.base import product, variable
+from riverecho.products.telemetry import Telemetry
+
+
+@product
+class Bursts(Telemetry):
+    """Deramped I/Q samples, with the orbit and the receiver's state at each burst.
+
+    A scatterer at range ``R`` with delay ``d = 2 (R(t + u) - window) / c`` adds
+    ``a exp(-2πi [(f_c - K u) d + K d² / 2])``, where pulse ``k`` of ``P`` is at
+    ``t = time_s + (k - (P - 1) / 2) / prf`` and sample ``n`` of ``N`` is at
+    ``u = (n - N / 2) T / N``. So ``fftshift(fft)`` over samples puts the window's range at gate
+    ``N / 2`` and far range at high gates, and over pulses puts forward beams at positive Doppler.
+    The window stands still during a burst.
+
+    Calibrated, ``|a|²`` is the radar equation's received power in watts. To calibrate, multiply
+    ``iq`` by ``10 ** (-gain_db / 20)`` and by ``cal1``, multiply its shifted spectrum by
+    ``cal2``, and add ``range_calibration_m`` to the window. An absent term is already applied.
+
+    Channel 0 transmits and receives, at ``position_m``. An interferometer's channel 1 lies
+    ``baseline_m`` to its left, so ``angle(ch0 · conj(ch1))`` is
+    ``2π baseline sin(θ - roll) / λ`` for a target at angle ``θ`` to the right of nadir.
+    """
+
+    kind = "bursts"
+
+    position_m: FloatArray = variable("record xyz", "m", "Earth-fixed position at mid-burst")
+    velocity_m_s: FloatArray = variable("record xyz", "m s-1", "Earth-fixed velocity at mid-burst")
+    window_range_m: FloatArray = variable("record", "m", "range at the centre of the window")
+    iq: ComplexArray = variable("record channel pulse sample", "1", "I/Q", dtype=np.complex64)
+    gain_db: FloatArray | None = variable("record", "1", "receiver gain in dB", optional=True)
+    cal1: ComplexArray | None = variable(
+        "record channel pulse", "1", "CAL1 factor", dtype=np.complex128, optional=True
+    )
+    cal2: FloatArray | None = variable(
+        "record channel sample", "1", "CAL2 amplitude factor", optional=True
+    )
+    range_calibration_m: FloatArray | None = variable(
+        "record", "m", "USO drift and instrument delays", optional=True
+    )
+
+
+class BurstSource(Protocol):
+    """Bursts that can be had a block at a time: ``Bursts`` itself, or an open file."""
+
+    def __len__(self) -> int: ...
+
+    def __getitem__(self, rows: slice, /) -> Bursts: ...

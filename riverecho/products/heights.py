@@ -1,0 +1,54 @@
+"""Retracked surface heights: level 2."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from riverecho.aliases import BoolArray, FloatArray, IntArray, TextArray
+from riverecho.products.base import (
+    Product,
+    lat_variable,
+    lon_variable,
+    product,
+    time_variable,
+    variable,
+)
+from riverecho.products.flags import Flag, flag_names, flag_variable
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@product
+class Heights(Product):
+    """One row per waveform. What is unknown is NaN, and ``flag`` says why a row failed.
+
+    ``lat`` and ``lon`` place the echo: the ground point, or where an off-nadir correction put it.
+    """
+
+    kind = "heights"
+
+    time_s: FloatArray = time_variable("record")
+    lat: FloatArray = lat_variable("record")
+    lon: FloatArray = lon_variable("record")
+    gate: FloatArray = variable("record", "1", "retracked gate, from 0")
+    range_m: FloatArray = variable("record", "m", "range before geophysical corrections")
+    height_m: FloatArray = variable("record", "m", "corrected height above the ellipsoid")
+    level_m: FloatArray = variable("record", "m", "corrected height above the geoid")
+    sigma_m: FloatArray = variable("record", "m", "standard error of the height")
+    flag: IntArray = flag_variable("record")
+    peakiness: FloatArray | None = variable("record", "1", "peak over total power", optional=True)
+    sigma0_db: FloatArray | None = variable("record", "1", "backscatter in dB", optional=True)
+    across_track_m: FloatArray | None = variable(
+        "record", "m", "distance of the echo to the right of the track", optional=True
+    )
+    chainage_m: FloatArray | None = variable("record", "m", "distance downstream", optional=True)
+    mission: TextArray | None = variable("record", None, "mission", dtype=np.str_, optional=True)
+    pass_id: TextArray | None = variable("record", None, "pass", dtype=np.str_, optional=True)
+
+    @property
+    def valid(self) -> BoolArray:
+        return self.flag == Flag.OK
+
+    def to_pandas(self) -> "pd.DataFrame":
+        return super().to_pandas().assign(flag=flag_names(self.flag))

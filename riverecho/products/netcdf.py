@@ -1,0 +1,187 @@
+"""Products as CF netCDF files, written and read whole or in blocks of records.
+
+Global attributes name the kind of product and its format version, and hold its settings as JSON.
+Complex arrays gain a last axis of their real and imaginary parts.
+"""
+
+import dataclasses
+import json
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any, TypeVar, get_type_hints
+
+import netCDF4
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import TypeAdapter, ValidationError
+
+from riverecho import __version__
+from riverecho.aliases import PathLike
+from riverecho.errors import InputError
+from riverecho.files import atomic_path, existing_file
+from riverecho.products.base import Product, Variable, stored_name
+
+_P = TypeVar("_P", bound=Product)
+_KIND = "riverecho_product"
+_VERSION = "riverecho_format_version"
+_COMPLEX_DIM = "real_imaginary"
+_CHUNK_BYTES = 2**20
+_COORDINATES = ("time_s", "lat", "lon")
+
+
+@contextmanager
+def open_netcdf(path: PathLike) -> Iterator[Any]:
+    """A netCDF file open for reading. A damaged one raises ``InputError``, then or later."""
+    file = existing_file(path)
+    try:
+        with netCDF4.Dataset(file) as dataset:
+            yield dataset
+    except (OSError, RuntimeError) as error:
+        with file.open("rb") as stream:
+            is_netcdf = stream.read(4).startswith((b"\x89HDF", b"CDF"))
+        if not is_netcdf:
+            raise InputError(f"{file}: not a netCDF file; check that it is the right one") from None
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(
+            f"{file}: the netCDF file is truncated or damaged ({reason}); copy or download it again"
+        ) from None
+
+
+def product_kind(path: PathLike) -> str | None:
+    """The kind of product in a netCDF file, or None if riverecho did not write it."""
+    with open_netcdf(path) as dataset:
+        return getattr(dataset, _KIND, None)
+
+
+def record_count(cls: type[Product], path: PathLike) -> int:
+    """The length of a stored product, without reading its arrays."""
+    with open_netcdf(path) as dataset:
+        _check_kind(cls, dataset, path)
+        return len(dataset.dimensions[cls.record_dim()])
+
+
+def global_attributes(product: Product) -> dict[str, Any]:
+    origin = "simulated" if product.provenance.simulated else "real or user-supplied"
+    attributes = {
+        "Conventions": "CF-1.11",
+        "title": f"riverecho {product.kind} ({origin})",
+        "history": f"written by riverecho {__version__}",
+        _KIND: product.kind,
+        _VERSION: np.int32(product.format_version),
+    }
+    for name, adapter in _attribute_fields(type(product)).items():
+        attributes[name] = adapter.dump_json(getattr(product, name)).decode()
+    return attributes
+
+
+def write(blocks: Iterable[Product], path: PathLike) -> None:
+    """Write consecutive blocks of one product to one file, holding one block at a time."""
+    with atomic_path(path) as scratch, netCDF4.Dataset(scratch, "w") as dataset:
+        written = 0
+        for block in blocks:
+            first = not dataset.variables
+            if first:
+                _define(dataset, block)
+            for name, declared, values in block.arrays():
+                stored = dataset[stored_name(name)]
+                if declared.dims[:1] != (block.record_dim(),):
+                    if first and values.size:
+                        stored[...] = _encode(values)
+                elif len(block):
+                    stored[written : written + len(block)] = _encode(values)
+            written += len(block)
+        if not dataset.variables:
+            raise InputError(f"{path}: there is nothing to write; check the selection")
+
+
+def read(cls: type[_P], path: PathLike, rows: slice = slice(None)) -> _P:
+    with open_netcdf(path) as dataset:
+        _check_kind(cls, dataset, path)
+        dataset.set_auto_maskandscale(False)
+        fields: dict[str, Any] = {}
+        for name, declared in cls.variables().items():
+            if (stored := dataset.variables.get(stored_name(name))) is not None:
+                by_record = declared.dims[:1] == (cls.record_dim(),)
+                fields[name] = _decode(stored[rows if by_record else ...], declared)
+        attributes = {name: dataset.getncattr(name) for name in dataset.ncattrs()}
+    cure = "the file was changed after it was written; make it again"
+    for name, adapter in _attribute_fields(cls).items():
+        if name in attributes:
+            try:
+                fields[name] = adapter.validate_python(json.loads(attributes[name]))
+            except (ValidationError, ValueError, TypeError):
+                raise InputError(f'{path}: the attribute "{name}" is damaged; {cure}') from None
+    for field in dataclasses.fields(cls):
+        if field.name not in fields and field.default is dataclasses.MISSING:
+            raise InputError(f'{path}: "{stored_name(field.name)}" is missing; {cure}')
+    try:
+        return cls(**fields)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _check_kind(cls: type[Product], dataset: Any, path: PathLike) -> None:
+    kind = getattr(dataset, _KIND, None)
+    if kind != cls.kind:
+        holds = f"it holds {kind}" if kind else "it is not a riverecho product"
+        raise InputError(f"{path}: {holds}; give a file of {cls.kind}")
+    if (version := getattr(dataset, _VERSION, 1)) > cls.format_version:
+        raise InputError(
+            f"{path}: format version {version} is newer than this riverecho reads "
+            f"({cls.format_version}); upgrade riverecho"
+        )
+
+
+def _attribute_fields(cls: type[Product]) -> dict[str, TypeAdapter[Any]]:
+    hints = get_type_hints(cls)
+    fields = dataclasses.fields(cls)
+    return {each.name: TypeAdapter(hints[each.name]) for each in fields if not each.metadata}
+
+
+def _define(dataset: Any, block: Product) -> None:
+    dataset.setncatts(global_attributes(block))
+    dataset.createDimension(block.record_dim(), None)
+    present = {name: declared for name, declared, _ in block.arrays()}
+    for name, declared, values in block.arrays():
+        encoded = _encode(values)
+        dims = declared.dims + (_COMPLEX_DIM,) * (values.dtype.kind == "c")
+        for dim, size in zip(dims, encoded.shape, strict=True):
+            if dim not in dataset.dimensions:
+                dataset.createDimension(dim, size)
+        chunks = None
+        if dims[:1] == (block.record_dim(),):
+            inner = [max(size, 1) for size in encoded.shape[1:]]
+            fitting = _CHUNK_BYTES // (encoded.itemsize * int(np.prod(inner)))
+            chunks = [max(1, min(fitting, max(len(block), 64))), *inner]
+        is_coordinate = dims == (stored_name(name),)
+        stored = dataset.createVariable(
+            stored_name(name),
+            str if values.dtype.kind == "U" else encoded.dtype,
+            dims,
+            chunksizes=chunks,
+            fill_value=np.nan if encoded.dtype.kind == "f" and not is_coordinate else None,
+        )
+        stored.set_var_chunk_cache(size=4 * _CHUNK_BYTES)
+        stored.setncatts(declared.attributes)
+        coordinates = [
+            stored_name(each)
+            for each in _COORDINATES
+            if each in present and set(present[each].dims) <= set(dims)
+        ]
+        if coordinates and name not in _COORDINATES:
+            stored.coordinates = " ".join(coordinates)
+
+
+def _encode(values: NDArray[Any]) -> NDArray[Any]:
+    if values.dtype.kind == "c":
+        return np.ascontiguousarray(values).view(values.real.dtype).reshape(*values.shape, 2)
+    if values.dtype.kind == "U":
+        return values.astype(object)
+    return values.astype(np.int8) if values.dtype.kind == "b" else values
+
+
+def _decode(values: NDArray[Any], declared: Variable) -> NDArray[Any]:
+    if declared.dtype.kind == "c":
+        parts = np.ascontiguousarray(values, dtype=np.finfo(declared.dtype).dtype)
+        return parts.view(declared.dtype)[..., 0]
+    return values

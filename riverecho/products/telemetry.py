@@ -1,0 +1,40 @@
+"""What bursts and waveforms both carry beside their echoes."""
+
+import numpy as np
+
+from riverecho.aliases import FloatArray, IntArray
+from riverecho.instruments import Instrument
+from riverecho.products.base import Product, product, time_variable, variable
+from riverecho.products.flags import flag_variable
+
+CORRECTIONS = ("dry_troposphere_m", "wet_troposphere_m", "ionosphere_m", "tide_m")
+ANCILLARY = (*CORRECTIONS, "geoid_m", "roll_rad", "pitch_rad", "yaw_rad")
+"""The optional fields that vary slowly along the track, and can be interpolated in time."""
+
+
+@product
+class Telemetry(Product):
+    """Time, attitude and corrections as the ground segment reports them, errors included.
+
+    Corrections have the agencies' sign: ``height = altitude - (range + corrections)``, so the
+    delays are negative. Attitude turns the antenna from the geodetic nadir: with positive roll
+    it looks to the right of the track, and with positive pitch, forward.
+    """
+
+    instrument: Instrument
+    time_s: FloatArray = time_variable("record")
+    flag: IntArray = flag_variable("record")
+    dry_troposphere_m: FloatArray | None = variable("record", "m", "dry troposphere", optional=True)
+    wet_troposphere_m: FloatArray | None = variable("record", "m", "wet troposphere", optional=True)
+    ionosphere_m: FloatArray | None = variable("record", "m", "ionosphere", optional=True)
+    tide_m: FloatArray | None = variable("record", "m", "solid, pole and load tide", optional=True)
+    geoid_m: FloatArray | None = variable("record", "m", "geoid above the ellipsoid", optional=True)
+    roll_rad: FloatArray | None = variable("record", "rad", "antenna roll", optional=True)
+    pitch_rad: FloatArray | None = variable("record", "rad", "antenna pitch", optional=True)
+    yaw_rad: FloatArray | None = variable("record", "rad", "antenna yaw", optional=True)
+
+    @property
+    def correction_m(self) -> FloatArray:
+        """The sum of the geophysical corrections that are present, to add to the range."""
+        present = [values for name in CORRECTIONS if (values := getattr(self, name)) is not None]
+        return sum(present, start=np.zeros(len(self)))

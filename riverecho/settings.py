@@ -1,0 +1,133 @@
+"""Frozen, validated settings, and their form as TOML files."""
+
+import re
+import textwrap
+import tomllib
+from collections.abc import Iterable, Mapping
+from typing import Any, TypeVar, get_args
+
+import tomli_w
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from riverecho.aliases import PathLike
+from riverecho.errors import InputError, suggestion
+from riverecho.files import read_text
+
+__all__ = ["Settings", "load_settings", "to_toml"]
+
+
+class Settings(BaseModel):
+    """The base of all settings. The docstring under a field is its comment in TOML."""
+
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True
+    )
+
+    def replace(self: "_S", **changes: Any) -> "_S":
+        """A copy with some fields changed, validated again."""
+        return type(self)(**{**dict(self), **changes})
+
+
+_S = TypeVar("_S", bound=Settings)
+
+
+def load_settings(model: type[_S], path: PathLike) -> _S:
+    """Read a TOML file as ``model``."""
+    return validate(model, read_toml(path), str(path))
+
+
+def read_toml(path: PathLike) -> dict[str, Any]:
+    """The tables of a TOML file, however an editor encoded it."""
+    try:
+        return tomllib.loads(read_text(path))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{path}: {error}; this must be a TOML file of key = value") from None
+
+
+def validate(model: type[_S], values: Mapping[str, Any], source: str) -> _S:
+    """``values`` as ``model``, or one error that names ``source``, the key and the cure."""
+    try:
+        return model.model_validate(values)
+    except ValidationError as error:
+        # A misspelt key also makes its right spelling go missing; the first explains both.
+        fault = min(error.errors(), key=lambda each: each["type"] != "extra_forbidden")
+    place = fault["loc"]
+    key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in place)[1:]
+    reason = fault["msg"].removeprefix("Value error, ")
+    if fault["type"] == "extra_forbidden":
+        cure = suggestion(str(place[-1]), _keys_at(model, place[:-1]))
+        raise InputError(f'{source}: unknown key "{key}"; {cure}')
+    if fault["type"] == "missing":
+        raise InputError(f'{source}: the key "{key}" is missing; add it')
+    if fault["type"] == "value_error":
+        raise InputError(f"{source}: {key}: {reason}" if key else f"{source}: {reason}")
+    reason = re.sub("^Input should", "it should", reason)
+    raise InputError(f"{source}: {key} is {fault['input']!r}; {reason}")
+
+
+def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """``base`` with ``changes`` laid over it, table by table."""
+    result = dict(base)
+    for key, value in changes.items():
+        both_tables = isinstance(value, Mapping) and isinstance(base.get(key), Mapping)
+        result[key] = merged(base[key], value) if both_tables else value
+    return result
+
+
+def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
+    """Nested tables from ``a.b=value`` texts. A value that is not TOML is taken as text."""
+    tables: dict[str, Any] = {}
+    for assignment in assignments:
+        key, equals, text = (part.strip() for part in assignment.partition("="))
+        if not equals or not key:
+            raise InputError(f'--set "{assignment}": write it as key=value')
+        try:
+            value = tomllib.loads(f"value = {text}")["value"]
+        except tomllib.TOMLDecodeError:
+            value = text
+        for part in reversed(key.split(".")):
+            value = {part: value}
+        tables = merged(tables, value)
+    return tables
+
+
+def to_toml(settings: Settings, table: str = "") -> str:
+    """Every setting as TOML, each under its comment. Unset ones are commented out."""
+    plain = settings.model_dump(mode="json", exclude_none=True)
+    keys, tables = [], []
+    for name, field in type(settings).model_fields.items():
+        lines = textwrap.wrap(" ".join((field.description or "").replace("``", "").split()), 96)
+        comment = "".join(f"# {line}\n" for line in lines)
+        value = getattr(settings, name)
+        if isinstance(value, Settings):
+            tables.append(f"\n{comment}[{table}{name}]\n{to_toml(value, f'{table}{name}.')}")
+        elif value is None:
+            keys.append(f"{comment}# {name} =\n")
+        else:
+            keys.append(f"{comment}{name} = {_inline(plain[name])}\n")
+    return "".join(keys + tables)
+
+
+def _inline(value: Any) -> str:
+    if isinstance(value, dict):
+        pairs = (f"{_inline(key)} = {_inline(each)}" for key, each in value.items())
+        return "{ " + ", ".join(pairs) + " }"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(_inline, value)) + "]"
+    return tomli_w.dumps({"v": value}).removeprefix("v = ").strip()
+
+
+def _keys_at(model: type[BaseModel], place: tuple[int | str, ...]) -> list[str]:
+    """The keys allowed in the table at ``place``."""
+    models = [model]
+    for part in place:
+        fields = [each.model_fields[part] for each in models if part in each.model_fields]
+        # An index or a union's tag in the place is no field, and leaves the table as it is.
+        models = [inner for field in fields for inner in _models_in(field.annotation)] or models
+    return list(dict.fromkeys(key for each in models for key in each.model_fields))
+
+
+def _models_in(annotation: Any) -> list[type[BaseModel]]:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        return [annotation]
+    return [model for argument in get_args(annotation) for model in _models_in(argument)]

@@ -1,0 +1,22 @@
+import os
+from pathlib import Path
+
+import pytest
+
+SHARED = Path(os.environ.get("RIVERECHO_SHARED", Path(__file__).parents[2] / "shared"))
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """``shared("data/heights/namco.csv")``: a real or reference file kept outside the project."""
+
+    def find(pattern):
+        found = sorted(SHARED.glob(pattern))
+        if found:
+            return found[0]
+        reason = f"{pattern} is not in {SHARED}; set RIVERECHO_SHARED to the folder that has it"
+        if os.environ.get("RIVERECHO_REQUIRE_SHARED"):
+            pytest.fail(reason)
+        pytest.skip(reason)
+
+    return find
