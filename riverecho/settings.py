@@ -44,10 +44,10 @@ def read_toml(path: PathLike) -> dict[str, Any]:
         raise InputError(f"{path}: {error}; this must be a TOML file of key = value") from None
 
 
-def validate(model: type[_S], values: Mapping[str, Any], source: str) -> _S:
+def validate(model: type[_S], values: Mapping[str, Any], source: str, context: Any = None) -> _S:
     """``values`` as ``model``, or one error that names ``source``, the key and the cure."""
     try:
-        return model.model_validate(values)
+        return model.model_validate(values, context=context)
     except ValidationError as error:
         # A misspelt key also makes its right spelling go missing; the first explains both.
         fault = min(error.errors(), key=lambda each: each["type"] != "extra_forbidden")

@@ -1,0 +1,28 @@
+"""``riverecho init``."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from experiments.cli.console import say
+
+
+def command(
+    name: Annotated[str, typer.Argument(help="A built-in scenario to copy, or a new name.")],
+    out: Annotated[
+        Path | None, typer.Option(help="The file to write.  [default: NAME.toml]")
+    ] = None,
+) -> None:
+    """Write a commented scenario to edit. A new name starts from the demo."""
+    from experiments.scenario import built_in_scenarios, load_scenario
+    from riverecho import InputError
+    from riverecho.files import write_text
+    from riverecho.settings import to_toml
+
+    path = out or Path(f"{name.removesuffix('.toml')}.toml")
+    if path.exists():
+        raise InputError(f"{path}: it exists already; move it, or name another file with --out")
+    base = name if name in built_in_scenarios() else "demo"
+    write_text(path, to_toml(load_scenario(base)))
+    say(f'Wrote {path}, a copy of "{base}". Edit it, then: riverecho run {path}')

@@ -1,0 +1,64 @@
+"""What commands print: results on standard output, progress and faults on standard error."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+import typer
+
+Report = Callable[[int, int], None]
+
+
+def say(text: str) -> None:
+    typer.echo(text)
+
+
+def warn(text: str) -> None:
+    typer.echo(f"warning: {text}", err=True)
+
+
+def fail(text: str) -> None:
+    typer.echo(f"error: {text}", err=True)
+
+
+@contextmanager
+def progress_bars() -> Iterator[Callable[[str], Report]]:
+    """A function that starts a named step and returns its ``progress(done, total)``.
+
+    A terminal gets live bars. A log gets a line at each quarter of a step.
+    """
+    if not sys.stderr.isatty():
+        yield _logged_step
+        return
+    from rich.console import Console
+    from rich.progress import Progress, TimeElapsedColumn
+
+    columns = (*Progress.get_default_columns()[:-1], TimeElapsedColumn())
+    with Progress(*columns, console=Console(stderr=True), redirect_stdout=False) as bars:
+
+        def start(name: str) -> Report:
+            task = bars.add_task(name, total=None)
+            return lambda done, total: bars.update(task, completed=done, total=total)
+
+        yield start
+
+
+@contextmanager
+def progress_bar(name: str) -> Iterator[Report]:
+    """The ``progress(done, total)`` of a command that has one long step."""
+    with progress_bars() as start:
+        yield start(name)
+
+
+def _logged_step(name: str) -> Report:
+    shown = 0
+
+    def report(done: int, total: int) -> None:
+        nonlocal shown
+        quarter = 4 * done // max(total, 1)
+        # A step that ends at its first report was too short to mention.
+        if quarter > shown and (shown or quarter < 4):
+            shown = quarter
+            typer.echo(f"{name}: {100 * done // total}%", err=True)
+
+    return report

@@ -1,0 +1,99 @@
+"""Scenarios: what to run, as a built-in name or a TOML file, and running it.
+
+A scenario's ``experiment`` key names a module that has a ``Scenario`` class and a function
+``run(scenario, out, progress)``, which writes its products and report and returns its metrics.
+"""
+
+import importlib
+from collections.abc import Callable, Mapping
+from importlib.resources import files
+from pathlib import Path
+from types import ModuleType
+from typing import Annotated, Any, Literal, TypeAlias
+
+from pydantic import AfterValidator, Field, ValidationInfo
+
+from riverecho.aliases import PathLike, Progress
+from riverecho.errors import InputError, look_up, suggestion
+from riverecho.files import output_folder, write_text
+from riverecho.settings import Settings, merged, read_toml, to_toml, validate
+
+Steps: TypeAlias = Callable[[str], Progress]
+"""Starts a named step of a run, and returns the function that reports on it."""
+
+_EXPERIMENTS = {"twin": "experiments.twin", "retrackers": "experiments.retrackers"}
+
+
+def _beside_scenario(path: Path, info: ValidationInfo) -> Path:
+    return (Path((info.context or {}).get("folder", "")) / path).resolve()
+
+
+InputPath: TypeAlias = Annotated[Path, AfterValidator(_beside_scenario)]
+"""A file that a scenario names. A relative path starts from the scenario's own folder."""
+
+
+class Scenario(Settings):
+    """The keys that every scenario has."""
+
+    format_version: Literal[1] = 1
+    """The version of the scenario format."""
+    experiment: str = "twin"
+    """The kind of experiment."""
+    title: str = "A riverecho experiment"
+    """The heading of the report."""
+    seed: int = Field(1, ge=0)
+    """Every random number follows from this."""
+
+
+def silent(name: str) -> Progress:
+    """``Steps`` that show nothing."""
+    return lambda done, total: None
+
+
+def built_in_scenarios() -> dict[str, Path]:
+    folder = Path(str(files("experiments") / "scenarios"))
+    return {path.stem: path for path in sorted(folder.glob("*.toml"))}
+
+
+def load_scenario(source: PathLike = "demo", changes: Mapping[str, Any] | None = None) -> Scenario:
+    """A built-in scenario or a TOML file, with ``changes`` (nested tables) laid over it.
+
+    A file with ``based_on = "NAME"`` starts from that built-in scenario and lists what differs.
+    """
+    values = merged(_tables(source), changes or {})
+    try:
+        model = _experiment(str(values.get("experiment", "twin"))).Scenario
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
+    folder = "" if str(source) in built_in_scenarios() else Path(source).parent
+    return validate(model, values, str(source), context={"folder": folder})
+
+
+def run_scenario(
+    scenario: Scenario | PathLike, out: PathLike, progress: Steps = silent
+) -> dict[str, Any]:
+    """Run a scenario into the folder ``out``, and return what ``metrics.json`` holds."""
+    if not isinstance(scenario, Scenario):
+        scenario = load_scenario(scenario)
+    folder = output_folder(out)
+    metrics = _experiment(scenario.experiment).run(scenario, folder, progress)
+    write_text(folder / "scenario.toml", to_toml(scenario))
+    return metrics
+
+
+def _experiment(name: str) -> ModuleType:
+    return importlib.import_module(look_up(_EXPERIMENTS, name, "experiment"))
+
+
+def _tables(source: PathLike) -> dict[str, Any]:
+    built_in = built_in_scenarios()
+    path = built_in.get(str(source), Path(source))
+    if not path.suffix and not path.is_file():
+        cure = suggestion(str(source), built_in)
+        raise InputError(f'"{source}" is neither a built-in scenario nor a file; {cure}')
+    values = read_toml(path)
+    if (base := values.pop("based_on", None)) is None:
+        return values
+    if str(base) not in built_in:
+        raise InputError(f'{source}: based_on is "{base}"; {suggestion(str(base), built_in)}')
+    return merged(_tables(base), values)
