@@ -42,6 +42,12 @@ class Heights(Product):
     across_track_m: FloatArray | None = variable(
         "record", "m", "distance of the echo to the right of the track", optional=True
     )
+    wave_height_m: FloatArray | None = variable(
+        "record", "m", "significant wave height", optional=True
+    )
+    misfit: FloatArray | None = variable(
+        "record", "1", "squared residuals of the fitted model over squared power", optional=True
+    )
     chainage_m: FloatArray | None = variable("record", "m", "distance downstream", optional=True)
     mission: TextArray | None = variable("record", None, "mission", dtype=np.str_, optional=True)
     pass_id: TextArray | None = variable("record", None, "pass", dtype=np.str_, optional=True)

@@ -1,0 +1,114 @@
+"""What a retracker is given, and what it gives back."""
+
+import dataclasses
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from riverecho.aliases import BoolArray, FloatArray, IntArray
+from riverecho.products import Flag, Waveforms
+from riverecho.settings import Settings
+
+if TYPE_CHECKING:
+    from riverecho.geography import Grid, WaterMask
+
+SAR = ("delay-doppler", "fully-focused")
+PULSE_LIMITED = ("pulse-limited",)
+
+
+@dataclass(frozen=True)
+class Surroundings:
+    """What the user knows of the ground. Either may be absent, and both may be wrong."""
+
+    mask: "WaterMask | None" = None
+    dem: "Grid | None" = None
+
+
+@dataclass(frozen=True, eq=False)
+class Retracked:
+    """A retracker's answer, one row per waveform. What it does not estimate is None."""
+
+    gate: FloatArray
+    """Where the surface lies, counted from 0. NaN where the flag is not ``OK``."""
+    flag: IntArray
+    sigma_gates: FloatArray | None = None
+    """The standard error of the gate."""
+    amplitude: FloatArray | None = None
+    """The power of the echo that was retracked, from which sigma0 is made."""
+    parameters: Mapping[str, FloatArray] = field(default_factory=dict)
+    """The fitted model's parameters by name. They, the misfit and the curve outlive a flag."""
+    misfit: FloatArray | None = None
+    """The sum of squared residuals over the sum of squared power, on the fitted gates."""
+    curve: FloatArray | None = None
+    """The fitted model (waveforms, gates), in the units of the power."""
+    across_track_m: FloatArray | None = None
+    """How far to the right of the track the echo lies; NaN if the side is unknown."""
+    excess_range_m: FloatArray | None = None
+    """How much longer the range is for lying off nadir. It is added to the height."""
+
+    @classmethod
+    def at(cls, gate: ArrayLike, failure: Flag = Flag.NO_LEADING_EDGE, **more: Any) -> "Retracked":
+        """An answer from gates alone: those that are not finite get the flag ``failure``."""
+        gates = np.asarray(gate, dtype=float)
+        found = np.isfinite(gates)
+        flag = np.where(found, Flag.OK, failure).astype(np.int8)
+        return cls(np.where(found, gates, np.nan), flag, **more)
+
+    @property
+    def valid(self) -> BoolArray:
+        return self.flag == Flag.OK
+
+    def replace(self, **changes: Any) -> "Retracked":
+        return dataclasses.replace(self, **changes)
+
+    def flagged(self, where: BoolArray, flag: Flag) -> "Retracked":
+        """A copy in which the rows ``where`` fail, unless they have failed already."""
+        flags = np.where(where & self.valid, flag, self.flag).astype(np.int8)
+        return self.replace(flag=flags, gate=np.where(flags == Flag.OK, self.gate, np.nan))
+
+    def __getitem__(self, rows: slice | NDArray[Any]) -> "Retracked":
+        arrays = {name: values[rows] for name, values in self._arrays().items()}
+        parameters = {name: values[rows] for name, values in self.parameters.items()}
+        return Retracked(**arrays, parameters=parameters)
+
+    def updated(self, rows: NDArray[Any], other: "Retracked") -> "Retracked":
+        """A copy whose ``rows`` are those of ``other``, with NaN for what only one of them has."""
+        count = len(self.gate)
+        return Retracked(
+            **_spliced(self._arrays(), other._arrays(), rows, count),
+            parameters=_spliced(self.parameters, other.parameters, rows, count),
+        )
+
+    def _arrays(self) -> dict[str, Any]:
+        return {name: each for name, each in vars(self).items() if isinstance(each, np.ndarray)}
+
+
+def _spliced(
+    old: Mapping[str, NDArray[Any]], new: Mapping[str, NDArray[Any]], rows: NDArray[Any], count: int
+) -> dict[str, Any]:
+    spliced = {}
+    for name, sample in {**old, **new}.items():
+        values = old[name].copy() if name in old else np.full((count, *sample.shape[1:]), np.nan)
+        values[rows] = new.get(name, np.nan)
+        spliced[name] = values
+    return spliced
+
+
+class Retracker(Settings):
+    """A way to find the surface in waveforms. Its fields are its settings."""
+
+    name: ClassVar[str]
+    suits: ClassVar[tuple[str, ...]] = (*PULSE_LIMITED, *SAR)
+    """The ways of forming waveforms that it can retrack."""
+    uses: ClassVar[tuple[str, ...]] = ()
+    """Which of ``"mask"`` and ``"dem"`` it takes into account."""
+
+    def locate(self, waveforms: Waveforms, surroundings: Surroundings) -> Retracked:
+        """Retrack at least one waveform, in the order of the pass.
+
+        Bad records have been taken out: each row holds a finite echo that is nowhere negative.
+        """
+        raise NotImplementedError

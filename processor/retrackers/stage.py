@@ -1,0 +1,138 @@
+"""The retracking stage: screen the waveforms, find the surface, and turn gates into heights."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+
+from processor.retrackers.edges import Spans, rectangle
+from processor.retrackers.interface import Retracked, Retracker, Surroundings
+from processor.retrackers.plugins import Plugin
+from processor.retrackers.registry import DEFAULT_RETRACKER, RETRACKERS, retracker_named
+from processor.retrackers.screening import FEWEST_CELLS, peakiness, screen
+from riverecho.aliases import FloatArray
+from riverecho.earth import geodesic
+from riverecho.errors import InputError
+from riverecho.products import Flag, Heights, Waveforms
+
+if TYPE_CHECKING:
+    from riverecho.geography import Grid, WaterMask
+
+RetrackerLike: TypeAlias = str | Retracker | Callable[..., Any]
+
+
+def retrack(
+    waveforms: Waveforms,
+    retracker: RetrackerLike = DEFAULT_RETRACKER,
+    *,
+    mask: "WaterMask | None" = None,
+    dem: "Grid | None" = None,
+    geoid: "Grid | None" = None,
+) -> Heights:
+    """One corrected height for each waveform, or a flag that says why there is none.
+
+    ``retracker`` is a name, a ``Retracker`` with its settings, or a function of the waveforms
+    that returns their gates. ``geoid`` takes the place of any that the waveforms carry.
+    """
+    chosen = as_retracker(retracker)
+    if geoid is not None:
+        waveforms = waveforms.replace(geoid_m=geoid.at(waveforms.lat, waveforms.lon))
+    heights = to_heights(waveforms, locate(waveforms, chosen, mask=mask, dem=dem))
+    step = {"retracker": chosen.name, **chosen.model_dump(mode="json")}
+    steps = {**waveforms.provenance.steps, "retrack": step}
+    return heights.replace(provenance=waveforms.provenance.replace(steps=steps))
+
+
+def locate(
+    waveforms: Waveforms,
+    retracker: RetrackerLike = DEFAULT_RETRACKER,
+    *,
+    mask: "WaterMask | None" = None,
+    dem: "Grid | None" = None,
+) -> Retracked:
+    """The gate of the surface in each waveform, with the model that was fitted, if any."""
+    chosen = as_retracker(retracker)
+    _check_suits(chosen, waveforms)
+    flag = screen(waveforms)
+    found = Retracked(np.full(len(waveforms), np.nan), flag)
+    usable = np.flatnonzero(flag == Flag.OK)
+    if len(usable):
+        echoes = waveforms if len(usable) == len(waveforms) else waveforms[usable]
+        found = found.updated(usable, chosen.locate(echoes, Surroundings(mask, dem)))
+    inside = (found.gate >= 0) & (found.gate <= waveforms.power.shape[1] - 1)
+    return found.flagged(~inside, Flag.NO_LEADING_EDGE)
+
+
+def to_heights(waveforms: Waveforms, found: Retracked) -> Heights:
+    """Apply the geophysical and off-nadir corrections, and the geoid, to retracked gates."""
+    unknown = np.full(len(waveforms), np.nan)
+
+    def where_valid(values: FloatArray | None) -> FloatArray | None:
+        return None if values is None else np.where(found.valid, values, np.nan)
+
+    height_m = waveforms.height_at(found.gate)
+    if found.excess_range_m is not None:
+        height_m = height_m + np.nan_to_num(found.excess_range_m)
+    sigma_gates = unknown if found.sigma_gates is None else found.sigma_gates
+    across_track_m = where_valid(found.across_track_m)
+    lat, lon = _echo_position(waveforms, across_track_m)
+    return Heights(
+        time_s=waveforms.time_s,
+        lat=lat,
+        lon=lon,
+        gate=found.gate,
+        range_m=waveforms.range_at(found.gate),
+        height_m=height_m,
+        level_m=unknown if waveforms.geoid_m is None else height_m - waveforms.geoid_m,
+        sigma_m=np.where(np.isfinite(height_m), sigma_gates * waveforms.gate_spacing_m, np.nan),
+        flag=found.flagged(~np.isfinite(height_m), Flag.NO_CORRECTIONS).flag,
+        peakiness=peakiness(waveforms.power),
+        sigma0_db=where_valid(_sigma0_db(waveforms, found)),
+        across_track_m=across_track_m,
+        wave_height_m=where_valid(found.parameters.get("wave_height_m")),
+        misfit=found.misfit,
+        mission=np.full(len(waveforms), waveforms.instrument.name),
+        provenance=waveforms.provenance,
+    )
+
+
+def as_retracker(retracker: RetrackerLike) -> Retracker:
+    if isinstance(retracker, Retracker):
+        return retracker
+    if isinstance(retracker, type) and issubclass(retracker, Retracker):
+        return retracker()
+    return Plugin(function=retracker) if callable(retracker) else retracker_named(retracker)
+
+
+def _check_suits(retracker: Retracker, waveforms: Waveforms) -> None:
+    method = waveforms.formation.method
+    if method not in retracker.suits:
+        others = ", ".join(name for name, each in RETRACKERS.items() if method in each.suits)
+        raise InputError(
+            f'"{retracker.name}" models {" and ".join(retracker.suits)} waveforms, and these are '
+            f"{method}; choose from {others}"
+        )
+    fewest = FEWEST_CELLS * waveforms.formation.zero_padding
+    if (gates := waveforms.power.shape[1]) < fewest:
+        raise InputError(f"the waveforms have {gates} gates; retracking needs {fewest} or more")
+
+
+def _echo_position(
+    waveforms: Waveforms, across_track_m: FloatArray | None
+) -> tuple[FloatArray, FloatArray]:
+    lat, lon = waveforms.lat.copy(), waveforms.lon.copy()
+    if across_track_m is not None:
+        moved = np.isfinite(across_track_m + waveforms.heading_deg)
+        lon[moved], lat[moved], _ = geodesic().fwd(
+            lon[moved], lat[moved], waveforms.heading_deg[moved] + 90, across_track_m[moved]
+        )
+    return lat, lon
+
+
+def _sigma0_db(waveforms: Waveforms, found: Retracked) -> FloatArray | None:
+    if waveforms.sigma0_scale_db is None:
+        return None
+    amplitude = found.amplitude
+    if amplitude is None:
+        amplitude = rectangle(waveforms.power, Spans.whole(waveforms)).amplitude
+    return waveforms.sigma0_scale_db + 10 * np.log10(np.where(amplitude > 0, amplitude, np.nan))
