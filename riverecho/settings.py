@@ -85,10 +85,27 @@ def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
             value = tomllib.loads(f"value = {text}")["value"]
         except tomllib.TOMLDecodeError:
             value = text
+        tables = merged(tables, nested({key: value}))
+    return tables
+
+
+def nested(dotted: Mapping[str, Any]) -> dict[str, Any]:
+    """``{"a.b": 1}`` as ``{"a": {"b": 1}}``."""
+    tables: dict[str, Any] = {}
+    for key, value in dotted.items():
         for part in reversed(key.split(".")):
             value = {part: value}
         tables = merged(tables, value)
     return tables
+
+
+def flattened(tables: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    """``{"a": {"b": 1}}`` as ``{"a.b": 1}``."""
+    dotted: dict[str, Any] = {}
+    for key, value in tables.items():
+        is_table = isinstance(value, Mapping)
+        dotted |= flattened(value, f"{prefix}{key}.") if is_table else {f"{prefix}{key}": value}
+    return dotted
 
 
 def to_toml(settings: Settings, table: str = "") -> str:

@@ -20,3 +20,9 @@ def shared():
         pytest.skip(reason)
 
     return find
+
+
+@pytest.fixture(autouse=True)
+def private_cache(tmp_path_factory, monkeypatch):
+    """No test reads or fills the user's own cache."""
+    monkeypatch.setenv("RIVERECHO_CACHE", str(tmp_path_factory.getbasetemp() / "cache"))

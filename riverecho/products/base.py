@@ -1,12 +1,15 @@
 """What every product is: an immutable bundle of named arrays that knows where it came from."""
 
 import dataclasses
-from collections.abc import Iterator, Sequence
+import json
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import MISSING, dataclass
-from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeVar, dataclass_transform
+from functools import cache
+from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeVar, dataclass_transform, get_type_hints
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
+from pydantic import TypeAdapter
 
 from riverecho.aliases import PathLike
 from riverecho.errors import InputError
@@ -127,6 +130,27 @@ class Product:
             if (values := getattr(self, name)) is not None:
                 yield name, declared, values
 
+    def attributes(self) -> dict[str, str]:
+        """Each field that is not an array, as JSON."""
+        adapters = _attribute_adapters(type(self)).items()
+        return {name: each.dump_json(getattr(self, name)).decode() for name, each in adapters}
+
+    @classmethod
+    def assemble(cls, arrays: Mapping[str, Any], attributes: Mapping[str, Any]) -> Self:
+        """The product with these stored arrays and ``attributes``."""
+        fields = dict(arrays)
+        cure = "the file was changed after it was written; make it again"
+        for name, adapter in _attribute_adapters(cls).items():
+            if name in attributes:
+                try:
+                    fields[name] = adapter.validate_python(json.loads(attributes[name]))
+                except (ValueError, TypeError):
+                    raise InputError(f'the attribute "{name}" is damaged; {cure}') from None
+        for field in dataclasses.fields(cls):
+            if field.name not in fields and field.default is MISSING:
+                raise InputError(f'"{stored_name(field.name)}" is missing; {cure}')
+        return cls(**fields)
+
     def _record_arrays(self) -> dict[str, NDArray[Any]]:
         along = (self.record_dim(),)
         return {name: values for name, each, values in self.arrays() if each.dims[:1] == along}
@@ -204,6 +228,13 @@ class Product:
     def is_table(cls) -> bool:
         """Whether ``to_pandas`` holds all of it, so that CSV loses no array."""
         return all(each.dims == (cls.record_dim(),) for each in cls.variables().values())
+
+
+@cache
+def _attribute_adapters(cls: type) -> dict[str, TypeAdapter[Any]]:
+    hints = get_type_hints(cls)
+    fields = dataclasses.fields(cls)
+    return {each.name: TypeAdapter(hints[each.name]) for each in fields if not each.metadata}
 
 
 def _blank(sample: NDArray[Any], records: int) -> NDArray[Any]:

@@ -4,16 +4,13 @@ Global attributes name the kind of product and its format version, and hold its 
 Complex arrays gain a last axis of their real and imaginary parts.
 """
 
-import dataclasses
-import json
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from typing import Any, TypeVar, get_type_hints
+from typing import Any, TypeVar
 
 import netCDF4
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import TypeAdapter, ValidationError
 
 from riverecho import __version__
 from riverecho.aliases import PathLike
@@ -69,9 +66,7 @@ def global_attributes(product: Product) -> dict[str, Any]:
         _KIND: product.kind,
         _VERSION: np.int32(product.format_version),
     }
-    for name, adapter in _attribute_fields(type(product)).items():
-        attributes[name] = adapter.dump_json(getattr(product, name)).decode()
-    return attributes
+    return attributes | product.attributes()
 
 
 def write(blocks: Iterable[Product], path: PathLike) -> None:
@@ -104,18 +99,8 @@ def read(cls: type[_P], path: PathLike, rows: slice = slice(None)) -> _P:
                 by_record = declared.dims[:1] == (cls.record_dim(),)
                 fields[name] = _decode(stored[rows if by_record else ...], declared)
         attributes = {name: dataset.getncattr(name) for name in dataset.ncattrs()}
-    cure = "the file was changed after it was written; make it again"
-    for name, adapter in _attribute_fields(cls).items():
-        if name in attributes:
-            try:
-                fields[name] = adapter.validate_python(json.loads(attributes[name]))
-            except (ValidationError, ValueError, TypeError):
-                raise InputError(f'{path}: the attribute "{name}" is damaged; {cure}') from None
-    for field in dataclasses.fields(cls):
-        if field.name not in fields and field.default is dataclasses.MISSING:
-            raise InputError(f'{path}: "{stored_name(field.name)}" is missing; {cure}')
     try:
-        return cls(**fields)
+        return cls.assemble(fields, attributes)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 
@@ -130,12 +115,6 @@ def _check_kind(cls: type[Product], dataset: Any, path: PathLike) -> None:
             f"{path}: format version {version} is newer than this riverecho reads "
             f"({cls.format_version}); upgrade riverecho"
         )
-
-
-def _attribute_fields(cls: type[Product]) -> dict[str, TypeAdapter[Any]]:
-    hints = get_type_hints(cls)
-    fields = dataclasses.fields(cls)
-    return {each.name: TypeAdapter(hints[each.name]) for each in fields if not each.metadata}
 
 
 def _define(dataset: Any, block: Product) -> None:

@@ -1,0 +1,60 @@
+import tomllib
+
+import pytest
+from pydantic import PositiveInt
+
+from riverecho import InputError
+from riverecho.settings import Settings, load_settings, parse_assignments, to_toml
+
+
+class Station(Settings):
+    name: str
+    chainage_m: float = 0.0
+
+
+class Filter(Settings):
+    members: PositiveInt = 40
+    """Size of the ensemble."""
+    radius_m: float | None = None
+
+
+class Example(Settings):
+    title: str = 'Río "Paraná"\n'
+    filter: Filter = Filter()
+    station: tuple[Station, ...] = (Station(name="mid"),)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
+def test_written_settings_load_again_however_an_editor_saves_them(tmp_path, encoding):
+    text = to_toml(Example()).replace("\n", "\r\n")
+    (tmp_path / "s.toml").write_bytes(text.encode(encoding))
+    assert load_settings(Example, tmp_path / "s.toml") == Example()
+
+
+def test_each_setting_stands_under_its_comment():
+    assert "[filter]\n# Size of the ensemble.\nmembers = 40\n# radius_m =\n" in to_toml(Example())
+    assert tomllib.loads(to_toml(Example()))["station"] == [{"name": "mid", "chainage_m": 0}]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("[filter]\nmembrs = 3", 'unknown key "filter.membrs"; did you mean "members"'),
+        ("[[station]]\nnam = 'a'", r'unknown key "station\[1\].nam"; did you mean "name"'),
+        ("[[station]]\nchainage_m = 1", r'"station\[1\].name" is missing'),
+        ("filter.members = 0", "filter.members is 0; it should be greater than 0"),
+        ("filter.radius_m = nan", "it should be a finite number"),
+        ("title = 'a'\nfilter = ", "end of document|line 2"),
+    ],
+)
+def test_a_mistake_is_named_with_its_file_and_cure(tmp_path, text, message):
+    (tmp_path / "s.toml").write_text(text)
+    with pytest.raises(InputError, match=f"s.toml: .*({message})"):
+        load_settings(Example, tmp_path / "s.toml")
+
+
+def test_assignments_become_nested_tables_of_typed_values():
+    assert parse_assignments(["a.b=3", "a.c = [1, 2.5]", "d=samosa-lead"]) == {
+        "a": {"b": 3, "c": [1, 2.5]},
+        "d": "samosa-lead",
+    }
