@@ -1,7 +1,8 @@
 """Scenarios: what to run, as a built-in name or a TOML file, and running it.
 
-A scenario's ``experiment`` key names a module that has a ``Scenario`` class and a function
-``run(scenario, out, progress)``, which writes its products and report and returns its metrics.
+A scenario's ``experiment`` key names a module that has a ``Scenario`` class and two functions:
+``measure(scenario, progress)`` returns its metrics, and ``run(scenario, out, progress)`` also
+writes them, with its products and report.
 """
 
 import importlib
@@ -13,6 +14,7 @@ from typing import Annotated, Any, Literal, TypeAlias
 
 from pydantic import AfterValidator, Field, ValidationInfo
 
+from experiments.sweeps.design import Sweep
 from riverecho.aliases import PathLike, Progress
 from riverecho.errors import InputError, look_up, suggestion
 from riverecho.files import output_folder, write_text
@@ -43,6 +45,13 @@ class Scenario(Settings):
     """The heading of the report."""
     seed: int = Field(1, ge=0)
     """Every random number follows from this."""
+    sweep: Sweep | None = None
+    """Settings to vary and seeds to repeat over. With it, the run writes a table of scores."""
+
+    @property
+    def uses_workers(self) -> bool:
+        """Whether one run keeps all workers busy, so that a sweep runs its cases in turn."""
+        return False
 
 
 def silent(name: str) -> Progress:
@@ -61,12 +70,17 @@ def load_scenario(source: PathLike = "demo", changes: Mapping[str, Any] | None =
     A file with ``based_on = "NAME"`` starts from that built-in scenario and lists what differs.
     """
     values = merged(_tables(source), changes or {})
+    folder = "" if str(source) in built_in_scenarios() else Path(source).parent
+    return scenario_from(values, str(source), folder)
+
+
+def scenario_from(values: Mapping[str, Any], source: str, folder: PathLike = "") -> Scenario:
+    """Nested tables as the scenario of their experiment. Errors name ``source``."""
     try:
         model = _experiment(str(values.get("experiment", "twin"))).Scenario
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
-    folder = "" if str(source) in built_in_scenarios() else Path(source).parent
-    return validate(model, values, str(source), context={"folder": folder})
+    return validate(model, values, source, context={"folder": folder})
 
 
 def run_scenario(
@@ -76,9 +90,19 @@ def run_scenario(
     if not isinstance(scenario, Scenario):
         scenario = load_scenario(scenario)
     folder = output_folder(out)
-    metrics = _experiment(scenario.experiment).run(scenario, folder, progress)
+    if scenario.sweep is None:
+        metrics = _experiment(scenario.experiment).run(scenario, folder, progress)
+    else:
+        from experiments.sweeps.runner import run_sweep
+
+        metrics = run_sweep(scenario, scenario.sweep, folder, progress)
     write_text(folder / "scenario.toml", to_toml(scenario))
     return metrics
+
+
+def measure(scenario: Scenario, progress: Steps = silent) -> dict[str, Any]:
+    """The metrics of one run, with no files and no figures."""
+    return _experiment(scenario.experiment).measure(scenario, progress)
 
 
 def _experiment(name: str) -> ModuleType:

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from experiments.cli.console import progress_bars, say
+from experiments.cli.worker_options import Cores, Scheduler
 
 
 def command(
@@ -18,14 +19,24 @@ def command(
         list[str] | None,
         typer.Option("--set", metavar="KEY=VALUE", help="Change a setting; may be repeated."),
     ] = None,
+    cores: Cores = None,
+    scheduler: Scheduler = None,
+    cache: Annotated[
+        Path | None,
+        typer.Option(help="Where finished stages are kept.  [default: ~/.cache/riverecho]"),
+    ] = None,
+    no_cache: Annotated[bool, typer.Option("--no-cache", help="Keep and reuse nothing.")] = False,
 ) -> None:
     """Run an experiment, and write its report, metrics and products."""
+    from experiments.execution.cache import cache_folder, current_folder
+    from experiments.execution.pool import workers
     from experiments.scenario import load_scenario, run_scenario
     from riverecho.settings import parse_assignments
 
     seeded = {} if seed is None else {"seed": seed}
     settings = load_scenario(scenario, parse_assignments(changes or []) | seeded)
     folder = out or Path("out", Path(scenario).stem)
-    with progress_bars() as steps:
+    kept = None if no_cache else cache or current_folder()
+    with workers(cores, scheduler), cache_folder(kept), progress_bars() as steps:
         run_scenario(settings, folder, steps)
     say(f"Wrote {folder / 'report.html'}, with metrics.json and the products beside it.")

@@ -1,0 +1,147 @@
+"""Results kept on disk under a digest of their settings, seed and code.
+
+Entries are written atomically as each task ends, so a killed run resumes where it stopped. The
+cache can be deleted at any time: an entry that is missing or damaged is computed again.
+"""
+
+import hashlib
+import json
+import os
+import warnings
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from functools import cache, partial
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any, TypeVar
+
+from experiments.execution.packing import pack, unpack
+from experiments.execution.pool import parallel_map
+from riverecho.aliases import PathLike, Progress
+from riverecho.errors import InputError
+from riverecho.settings import Settings
+
+_In = TypeVar("_In", bound=Settings)
+_Out = TypeVar("_Out")
+
+_ROOT = Path(__file__).parents[2]
+_PACKAGES = ("riverecho", "simulator", "processor", "hydrodynamics", "assimilation", "experiments")
+_SIZE_LIMIT_BYTES = 2 * 2**30
+_DAMAGED = (OSError, EOFError, ValueError, KeyError, TypeError, zipfile.BadZipFile, zlib.error)
+_ABSENT: Any = object()
+_folder: ContextVar[Path | None] = ContextVar("cache_folder")
+
+
+@contextmanager
+def cache_folder(folder: PathLike | None) -> Iterator[None]:
+    """Keep results in ``folder`` inside the block, or with None, keep and reuse nothing."""
+    token = _folder.set(None if folder is None else Path(folder).resolve())
+    try:
+        yield
+    finally:
+        _folder.reset(token)
+
+
+def current_folder() -> Path | None:
+    """As set by ``cache_folder`` or ``RIVERECHO_CACHE``, or else the user's cache folder."""
+    home = Path(os.environ.get("XDG_CACHE_HOME") or "~/.cache").expanduser()
+    return _folder.get(Path(os.environ.get("RIVERECHO_CACHE") or home / "riverecho").resolve())
+
+
+def cached(function: Callable[[_In], _Out], task: _In, code: Sequence[str] = _PACKAGES) -> _Out:
+    """``function(task)``, computed once. ``code`` lists the folders that the result rests on."""
+    entry = _entry(function, task, code)
+    if (result := _recall(entry)) is _ABSENT:
+        _keep(entry, result := function(task))
+    return result
+
+
+def cached_map(
+    function: Callable[[_In], _Out],
+    tasks: Sequence[_In],
+    progress: Progress | None = None,
+    code: Sequence[str] = _PACKAGES,
+) -> list[_Out]:
+    """``cached`` for every task, with the ones not yet known spread over the workers."""
+    entries = [_entry(function, task, code) for task in tasks]
+    results = [_recall(entry) for entry in entries]
+    missing = [index for index, result in enumerate(results) if result is _ABSENT]
+    report = progress or (lambda done, total: None)
+    report(done := len(tasks) - len(missing), len(tasks))
+    work = partial(_with_folder, current_folder(), function)
+    for position, result in parallel_map(work, [tasks[index] for index in missing]):
+        results[missing[position]] = result
+        _keep(entries[missing[position]], result)
+        report(done := done + 1, len(tasks))
+    if len(missing) > 1:
+        _forget_oldest()
+    return results
+
+
+def _with_folder(folder: Path | None, function: Callable[[_In], _Out], task: _In) -> _Out:
+    with cache_folder(folder):
+        return function(task)
+
+
+def _entry(function: Callable[..., Any], task: Settings, code: Sequence[str]) -> Path | None:
+    if (folder := current_folder()) is None:
+        return None
+    inputs = json.dumps(task.model_dump(serialize_as_any=True), sort_keys=True, default=_identity)
+    parts = [function.__module__, inputs, *map(_code_digest, code)]
+    digest = hashlib.sha256("\n".join(parts).encode()).hexdigest()
+    return folder / function.__name__.strip("_") / f"{digest[:32]}.npz"
+
+
+def _identity(value: Any) -> str:
+    """What stands for a setting that is not JSON. An edited input file is a new setting."""
+    if isinstance(value, Path) and value.is_file():
+        return f"{value} {value.stat().st_size} {value.stat().st_mtime_ns}"
+    return str(value)
+
+
+@cache
+def _code_digest(folder: str) -> str:
+    digest = hashlib.sha256(" ".join(map(version, ["numpy", "scipy", "numba"])).encode())
+    for source in sorted((_ROOT / folder).rglob("*.py")):
+        digest.update(source.read_bytes())
+    return digest.hexdigest()
+
+
+def _recall(entry: Path | None) -> Any:
+    if entry is None:
+        return _ABSENT
+    try:
+        result = unpack(entry)
+    except _DAMAGED:
+        return _ABSENT
+    with suppress(OSError):
+        os.utime(entry)
+    return result
+
+
+def _keep(entry: Path | None, result: Any) -> None:
+    if entry is None:
+        return
+    try:
+        pack(result, entry)
+    except (OSError, InputError):
+        warnings.warn(
+            f"{entry.parents[1]}: cannot write to the cache, so this run will not be remembered; "
+            "name another folder with --cache",
+            stacklevel=1,
+        )
+
+
+def _forget_oldest() -> None:
+    """Delete the entries that were used longest ago, down to the size limit."""
+    if (folder := current_folder()) is None:
+        return
+    size = 0
+    with suppress(OSError):  # another run may be tidying too
+        entries = {entry: entry.stat() for entry in folder.glob(f"*/{'[0-9a-f]' * 32}.npz")}
+        for entry in sorted(entries, key=lambda entry: -entries[entry].st_mtime):
+            if (size := size + entries[entry].st_size) > _SIZE_LIMIT_BYTES:
+                entry.unlink()

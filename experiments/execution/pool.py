@@ -1,0 +1,79 @@
+"""Independent tasks on all local cores, or on a dask.distributed cluster.
+
+A task carries its own seed and runs on one thread, so its result is the same anywhere.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar, copy_context
+from typing import Any, TypeVar
+
+from threadpoolctl import threadpool_limits
+
+from riverecho.errors import InputError
+from riverecho.parallel import thread_count, threads
+
+_In = TypeVar("_In")
+_Out = TypeVar("_Out")
+_CONNECT_TIMEOUT_S = 10
+_cluster: ContextVar[Any] = ContextVar("cluster", default=None)
+
+
+@contextmanager
+def workers(count: int | None = None, scheduler: str | None = None) -> Iterator[None]:
+    """Inside the block, run tasks on ``count`` local cores or on a dask scheduler's workers."""
+    with threads(count or thread_count()), _connected(scheduler) as client:
+        token = _cluster.set(client)
+        try:
+            yield
+        finally:
+            _cluster.reset(token)
+
+
+def parallel_map(
+    function: Callable[[_In], _Out], items: Sequence[_In]
+) -> Iterator[tuple[int, _Out]]:
+    """The index and result of each item, as they finish. Tasks within tasks run serially."""
+    tasks = [(function, index, item) for index, item in enumerate(items)]
+    if (client := _cluster.get()) is not None:
+        from distributed import as_completed
+
+        for future in as_completed([client.submit(_run, *task, pure=False) for task in tasks]):
+            yield future.result()
+    elif len(tasks) > 1 and thread_count() > 1:
+        from joblib import Parallel, delayed
+
+        pool = Parallel(thread_count(), return_as="generator_unordered", max_nbytes=None)
+        yield from pool(delayed(_run)(*task) for task in tasks)
+    else:
+        for task in tasks:
+            yield _run(*task)
+
+
+def _run(function: Callable[[_In], _Out], index: int, item: _In) -> tuple[int, _Out]:
+    def alone() -> _Out:
+        _cluster.set(None)
+        with threads(1), threadpool_limits(1):
+            return function(item)
+
+    return index, copy_context().run(alone)
+
+
+@contextmanager
+def _connected(scheduler: str | None) -> Iterator[Any]:
+    if scheduler is None:
+        yield None
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError('--scheduler needs dask; install it: pip install ".[cluster]"') from None
+    try:
+        client = Client(scheduler, timeout=_CONNECT_TIMEOUT_S, set_as_default=False)
+    except (OSError, ValueError):
+        raise InputError(
+            f"--scheduler {scheduler}: nothing answers there; "
+            'give the address that "dask scheduler" printed'
+        ) from None
+    with client:
+        yield client

@@ -1,0 +1,1 @@
+"""One scenario run over a grid of settings and over seeds, and scored in one tidy table."""
