@@ -1,0 +1,36 @@
+"""Our own products, behind the same calls as the agencies' files."""
+
+from functools import partial
+from typing import TypeVar
+
+from riverecho.aliases import IntArray, PathLike
+from riverecho.formats.burst_files import BurstFile, Orbit
+from riverecho.formats.records import runs
+from riverecho.formats.regions import Region, rows_in
+from riverecho.formats.variables import Variables
+from riverecho.products import Bursts, Product, Waveforms
+
+_P = TypeVar("_P", bound=Product)
+
+
+def read_waveforms(file: Variables, region: Region | None) -> Waveforms:
+    if region is None:
+        return Waveforms.load(file.path)
+    return _load_rows(Waveforms, file.path, rows_in(region, file["lat"], file["lon"], file.path))
+
+
+def open_bursts(file: Variables, region: Region | None, calibrated: bool) -> BurstFile:
+    Bursts.load(file.path, slice(0, 0))
+    names = ("time", "position_m", "velocity_m_s", "window_range_m")
+    orbit = Orbit(file.path, *(file[name] for name in names))
+    return BurstFile(orbit.rows_seeing(region), partial(_read_block, file.path, calibrated))
+
+
+def _read_block(path: PathLike, calibrated: bool, rows: IntArray) -> Bursts:
+    bursts = _load_rows(Bursts, path, rows)
+    return bursts.replace(cal1=None, cal2=None) if calibrated else bursts
+
+
+def _load_rows(cls: type[_P], path: PathLike, rows: IntArray) -> _P:
+    parts = [cls.load(path, run) for run in runs(rows) or [slice(0, 0)]]
+    return parts[0] if len(parts) == 1 else cls.concatenate(parts)

@@ -1,0 +1,170 @@
+"""The variables of an agency's netCDF file, as floats in their units, for chosen records only.
+
+Scaling and masking are done here and not by netCDF4, which would hide CryoSat-2's peaks of 65535
+as the default fill of a variable that declares none.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import netCDF4
+import numpy as np
+from numpy.typing import NDArray
+
+from riverecho.aliases import FloatArray, IntArray, PathLike
+from riverecho.errors import InputError
+from riverecho.formats.records import runs
+from riverecho.timescales import seconds
+
+Names = str | Sequence[str]
+"""A variable's name, or its names in order of preference. Groups are written ``group/name``."""
+
+_SECONDS_IN = {
+    "day": 86_400.0,
+    "hour": 3600.0,
+    "minute": 60.0,
+    "second": 1.0,
+    "millisecond": 1e-3,
+    "microsecond": 1e-6,
+    "nanosecond": 1e-9,
+}
+
+
+@dataclass(frozen=True)
+class Variables:
+    """A view of an open netCDF file."""
+
+    dataset: Any
+    path: PathLike
+    suffix: str = ""
+    """Added to every name that is asked for."""
+    axes: tuple[int, ...] | None = None
+    """The sizes of the leading axes, which count records. Old files have two: second and echo."""
+    rows: IntArray | None = None
+    """The records to read, in rising order; all by default."""
+
+    def ending(self, suffix: str) -> "Variables":
+        """The whole file, with another suffix."""
+        return Variables(self.dataset, self.path, suffix)
+
+    def along(self, name: Names) -> "Variables":
+        """A view whose records are the elements of one variable."""
+        return replace(self, axes=self._required(name).shape, rows=None)
+
+    def select(self, rows: IntArray) -> "Variables":
+        return replace(self, rows=rows)
+
+    def attribute(self, name: str, default: Any = "") -> Any:
+        return getattr(self.dataset, name, default)
+
+    def __contains__(self, names: Names) -> bool:
+        return self._find(names) is not None
+
+    def __getitem__(self, names: Names) -> FloatArray:
+        """The values in their units, with NaN for fill."""
+        variable = self._required(names)
+        stored = self.stored(names)
+        values = stored.astype(np.float64)
+        values[self.is_fill(names, stored) | np.isinf(values)] = np.nan
+        values *= self._number(variable, "scale_factor", 1.0)
+        values += self._number(variable, "add_offset", 0.0)
+        return values
+
+    def get(self, names: Names) -> FloatArray | None:
+        """The values, or None if the variable is absent or holds nothing but fill."""
+        if names not in self:
+            return None
+        values = self[names]
+        return None if values.size and np.isnan(values).all() else values
+
+    def filled(self, names: Names, default: float) -> FloatArray:
+        """One value per record, with ``default`` for fill and for an absent variable."""
+        if names not in self:
+            return np.full(len(self), default)
+        return np.nan_to_num(self[names], nan=default)
+
+    def __len__(self) -> int:
+        return int(np.prod(self.axes or 0)) if self.rows is None else len(self.rows)
+
+    def shape(self, names: Names) -> tuple[int, ...]:
+        """The shape of one record of a variable."""
+        return self._required(names).shape[len(self.axes or ()) :]
+
+    def require_shape(self, names: Names, allowed: Sequence[tuple[int, ...]]) -> tuple[int, ...]:
+        """The shape of one record of a variable, which must be one of ``allowed``."""
+        if (shape := self.shape(names)) not in allowed:
+            found, *wanted = (" x ".join(map(str, each)) or "1" for each in (shape, *allowed))
+            raise self.error(
+                f'"{self._required(names).name}" has {found} values in each record, '
+                f"where this format has {' or '.join(wanted)}"
+            )
+        return shape
+
+    def stored(self, names: Names) -> NDArray[Any]:
+        """The numbers as the file holds them."""
+        variable = self._required(names)
+        variable.set_auto_maskandscale(False)
+        if np.dtype(variable.dtype).kind not in "iuf":
+            raise self.error(f'"{variable.name}" does not hold numbers')
+        if self.axes is None:
+            return np.asarray(variable[...])
+        if variable.shape[: len(self.axes)] != self.axes:
+            raise self.error(
+                f'"{variable.name}" has the shape {variable.shape} but there are {self.axes} times'
+            )
+        inner = variable.shape[len(self.axes) :]
+        if self.rows is None or not self.rows.size:
+            return variable[: None if self.rows is None else 0].reshape(-1, *inner)
+        per_row = int(np.prod(self.axes[1:]))
+        outer, place = np.unique(self.rows // per_row, return_inverse=True)
+        parts = [variable[run] for run in runs(outer)]
+        values = (parts[0] if len(parts) == 1 else np.concatenate(parts)).reshape(-1, *inner)
+        return values if per_row == 1 else values[place * per_row + self.rows % per_row]
+
+    def is_fill(self, names: Names, stored: NDArray[Any]) -> NDArray[np.bool_]:
+        """Which of a variable's stored numbers stand for no value."""
+        variable = self._required(names)
+        # The default fill marks what was never written, except where data use the whole range.
+        default = netCDF4.default_fillvals[stored.dtype.str[1:]] if stored.itemsize > 2 else ()
+        fill = getattr(variable, "_FillValue", getattr(variable, "missing_value", default))
+        return stored == fill if np.size(fill) == 1 else np.isin(stored, fill)
+
+    def time_s(self, names: Names) -> FloatArray:
+        """A time variable as seconds since 2000, on the file's own time scale."""
+        variable = self._required(names)
+        units = str(getattr(variable, "units", "seconds since 2000-01-01"))
+        unit, _, epoch = units.partition(" since ")
+        try:
+            step_s = _SECONDS_IN[unit.strip().lower().removesuffix("s") or "second"]
+            epoch_s = seconds(epoch.removesuffix("UTC").strip() or "2000-01-01")
+        except (KeyError, ValueError):
+            raise self.error(f'"{variable.name}" has the unknown units "{units}"') from None
+        with np.errstate(over="ignore"):
+            return self[names] * step_s + epoch_s
+
+    def error(self, fault: str) -> InputError:
+        return InputError(f"{self.path}: {fault}; use the file as its provider issued it")
+
+    def _number(self, variable: Any, attribute: str, default: float) -> float:
+        try:
+            return float(getattr(variable, attribute, default))
+        except (TypeError, ValueError):
+            raise self.error(f'the {attribute} of "{variable.name}" is not a number') from None
+
+    def _find(self, names: Names) -> Any:
+        for name in [names] if isinstance(names, str) else names:
+            *groups, leaf = (name + self.suffix).split("/")
+            group = self.dataset
+            for each in groups:
+                group = group and group.groups.get(each)
+            if group is not None and leaf in group.variables:
+                return group.variables[leaf]
+        return None
+
+    def _required(self, names: Names) -> Any:
+        variable = self._find(names)
+        if variable is None:
+            name = names if isinstance(names, str) else names[0]
+            raise self.error(f'the variable "{name}{self.suffix}" is missing')
+        return variable
