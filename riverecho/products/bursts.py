@@ -1,10 +1,11 @@
 """Raw coherent echoes: level 1A."""
 
-from typing import Protocol
+from typing import Protocol, Self
 
 import numpy as np
 
 from riverecho.aliases import ComplexArray, FloatArray
+from riverecho.instruments import Biases
 from riverecho.products.base import product, variable
 from riverecho.products.telemetry import Telemetry
 
@@ -45,6 +46,33 @@ class Bursts(Telemetry):
     range_calibration_m: FloatArray | None = variable(
         "record", "m", "USO drift and instrument delays", optional=True
     )
+
+    def with_biases(self, biases: Biases) -> Self:
+        """The same bursts as telemetry with these biases would report them.
+
+        ``with_biases(Biases())`` removes those that ``instrument.biases`` declares.
+        """
+        if (old := self.instrument.biases) == biases:
+            return self
+        late_s = biases.time_tag_s - old.time_tag_s
+        turn = np.exp(-1j * (biases.phase_rad - old.phase_rad) * np.arange(self.iq.shape[1]))
+        angles = {
+            "roll_rad": np.radians(biases.roll_deg - old.roll_deg),
+            "pitch_rad": np.radians(biases.pitch_deg - old.pitch_deg),
+        }
+        return self.replace(
+            instrument=self.instrument.replace(biases=biases),
+            time_s=self.time_s + late_s,
+            # The orbit is read at the tagged time, so a wrong tag moves the satellite.
+            position_m=self.position_m + late_s * self.velocity_m_s,
+            window_range_m=self.window_range_m + (biases.range_m - old.range_m),
+            iq=self.iq * turn.astype(np.complex64)[:, None, None],
+            **{
+                name: angle + change
+                for name, change in angles.items()
+                if (angle := getattr(self, name)) is not None
+            },
+        )
 
 
 class BurstSource(Protocol):
