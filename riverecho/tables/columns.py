@@ -1,0 +1,38 @@
+"""What a caller wants from a table."""
+
+from dataclasses import KW_ONLY, dataclass
+from typing import Literal
+
+Kind = Literal["number", "time", "latitude", "longitude", "text"]
+
+_USUAL_ALIASES = {
+    "time": (
+        *("datetime", "date_time", "timestamp", "time_stamp", "utc_time", "date_and_time"),
+        *("date", "datum", "yyyy_mm_dd", "decimal_year", "dec_year", "utc", "mjd"),
+    ),
+    "latitude": ("lat", "latitude"),
+    "longitude": ("lon", "longitude", "long", "lng"),
+}
+
+
+@dataclass(frozen=True)
+class Column:
+    """One column to look for. Letter case, punctuation and units in headers do not matter."""
+
+    name: str
+    kind: Kind = "number"
+    _: KW_ONLY
+    unit: str = ""
+    """The unit to convert to, such as "m", "m2", "m3/s", "mm/d", "degC" or "s"."""
+    aliases: tuple[str, ...] = ()
+    """Other headers to accept, best first."""
+    required: bool = True
+    gaps: bool = False
+    """Whether a missing value becomes NaN (or empty text). Otherwise it is an error."""
+    minimum: float | None = None
+    maximum: float | None = None
+
+    @property
+    def spellings(self) -> tuple[str, ...]:
+        """Every header that may hold this column, best first."""
+        return (self.name, *self.aliases, *_USUAL_ALIASES.get(self.kind, ()))

@@ -1,0 +1,145 @@
+"""Splitting a header into a name and a unit, and finding the columns that a caller wants."""
+
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+from riverecho.tables.columns import Column
+from riverecho.tables.units import find_unit
+
+_BRACKETED = re.compile(r"(.+?)\s*[\[({]([^\[({]*)[\])}]")
+_USGS = re.compile(r"(?:x_|\d+_)?(\d{5})(?:_00003|_00011|_00000)?")
+_USGS_PARAMETERS = {
+    "00060": ("discharge", "cfs"),
+    "00065": ("level", "ft"),
+    "00062": ("elevation", "ft"),
+    "62614": ("elevation", "ft"),
+    "62615": ("elevation", "ft"),
+    "63160": ("elevation", "ft"),
+    "30207": ("level", "m"),
+    "30208": ("discharge", "m3/s"),
+}
+_TIME_PARTS = (
+    ("year", "yr", "yyyy", "yy"),
+    ("month", "mnth", "mon", "mo", "mm"),
+    ("day", "dy", "dd", "da"),
+    ("hour", "hr", "hh"),
+    ("minute", "min", "mi", "mn"),
+    ("second", "sec", "ss"),
+)
+_DAY_OF_YEAR = ("doy", "day_of_year", "yday", "jday")
+_DATES = ("date", "datum", "yyyy_mm_dd", "day")
+_CLOCKS = ("time", "hh_mm", "hh_mm_ss", "time_of_day", "clock", "zeit", "uhrzeit", "hour", "hr")
+
+
+@dataclass(frozen=True)
+class Header:
+    """A header as written, and taken apart."""
+
+    text: str
+    key: str
+    """All of it in lower case, with underscores between the words."""
+    stem: str
+    """The key without the unit."""
+    unit: str
+
+
+def key_of(text: str) -> str:
+    """``text`` in lower case, with underscores between its words."""
+    return "_".join(re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", text).casefold()))
+
+
+@lru_cache(maxsize=4096)
+def parse_header(text: str) -> Header:
+    """Take apart "Level [ft]", "level_ft", "Level in feet" or a USGS parameter code."""
+    key = key_of(text)
+    if (code := _USGS.fullmatch(key)) and code[1] in _USGS_PARAMETERS:
+        return Header(text, key, *_USGS_PARAMETERS[code[1]])
+    if len(text) < 200 and (bracketed := _BRACKETED.fullmatch(text)):
+        inner, unit = parse_header(bracketed[1]), bracketed[2].strip()
+        return Header(text, key, inner.stem, unit or inner.unit)
+    words = key.split("_")
+    for start in range(max(1, len(words) - 3), len(words)):
+        unit = " ".join(words[start:])
+        if unit in ("utc", "gmt") or (find_unit(unit) and not unit.startswith("in ")):
+            stem = "_".join(words[:start]).removesuffix("_in")
+            return Header(text, key, stem, unit)
+    return Header(text, key, key, "")
+
+
+def rank(header: Header, column: Column) -> int | None:
+    """How well ``header`` names ``column``: lower is better, and None is not at all."""
+    for place, spelling in enumerate(column.spellings):
+        wanted = parse_header(spelling)
+        if _squeezed(header.key) == _squeezed(wanted.key):
+            return 2 * place
+        # The "n" of manning_n or the "k" of a constant is no unit unless the column has one.
+        stem = wanted.stem if column.unit else wanted.key
+        if _squeezed(header.stem) == _squeezed(stem):
+            return 2 * place + 1
+    return None
+
+
+def named(headers: Sequence[Header], text: str) -> list[int]:
+    """The columns that a user means by ``text``: a header, its name alone, or its number."""
+    key = key_of(text)
+    for candidates in (
+        [index for index, header in enumerate(headers) if header.text == text],
+        [index for index, header in enumerate(headers) if key and header.key == key],
+        [index for index, header in enumerate(headers) if key and header.stem == key],
+        [index for index in range(len(headers)) if str(index + 1) == text],
+    ):
+        if candidates:
+            return candidates
+    return []
+
+
+def time_parts(headers: Sequence[Header]) -> list[int]:
+    """The columns of year, month, day and so on, or of year and day of the year."""
+    found = [_first(headers, names) for names in _TIME_PARTS]
+    if found[3] is None:
+        found[3] = _first(headers, ("time", "hh_mm"))
+    parts = [index for index in found[: [*found, None].index(None)] if index is not None]
+    day_of_year = _first(headers, _DAY_OF_YEAR)
+    if len(parts) == 1 and day_of_year is not None:
+        return [*parts, day_of_year]
+    return parts if len(parts) > 1 else []
+
+
+def is_day_of_year(header: Header) -> bool:
+    """Whether this part of a time counts days from the start of the year."""
+    return header.key in _DAY_OF_YEAR
+
+
+def date_and_clock(headers: Sequence[Header]) -> list[int]:
+    """The columns of a date and of what may be its time of day, if there are both."""
+    date, clock = _first(headers, _DATES), _first(headers, _CLOCKS)
+    return [] if date is None or clock is None else [date, clock]
+
+
+def count_matches(texts: Sequence[str], columns: Sequence[Column], given: Mapping[str, str]) -> int:
+    """How many of ``columns`` a row would name if it were the header."""
+    headers = [parse_header(text) for text in texts]
+    keys = {header.key for header in headers} | {header.stem for header in headers}
+    mapped = sum(key_of(text) in keys for text in given.values() if not text.isdigit())
+    return mapped + sum(
+        any(rank(header, column) is not None for header in headers)
+        or (column.kind == "time" and bool(time_parts(headers)))
+        for column in columns
+    )
+
+
+def _first(headers: Sequence[Header], names: Sequence[str]) -> int | None:
+    matches = (
+        index
+        for name in names
+        for index, header in enumerate(headers)
+        if name in (header.key, header.stem)
+    )
+    return next(matches, None)
+
+
+def _squeezed(key: str) -> str:
+    return key.replace("_", "")

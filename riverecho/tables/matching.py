@@ -1,0 +1,105 @@
+"""Deciding which columns of a sheet hold the columns that a caller wants."""
+
+import difflib
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from riverecho.errors import InputError, suggestion
+from riverecho.tables.cells import Sheet, shortened
+from riverecho.tables.columns import Column
+from riverecho.tables.headers import date_and_clock, key_of, named, parse_header, rank, time_parts
+from riverecho.tables.times import is_clock, is_number
+
+
+def by_column_name(
+    given: Mapping[str, str], columns: Sequence[Column], option: str
+) -> dict[str, str]:
+    """A user's ``NAME=...`` choices under the proper names of the columns."""
+    choices = {}
+    for name, value in given.items():
+        ranks = {column.name: rank(parse_header(name), column) for column in columns}
+        known = {each: place for each, place in ranks.items() if place is not None}
+        if not known:
+            cure = suggestion(name, ranks)
+            raise InputError(f'{option} {name}={value}: no column "{name}" is read here; {cure}')
+        choices[min(known, key=known.__getitem__)] = value
+    return choices
+
+
+def locate(
+    sheet: Sheet, columns: Sequence[Column], given: Mapping[str, str]
+) -> dict[str, list[int]]:
+    """The place of each column that the sheet has. A time may take several places."""
+    found = {name: _given_places(sheet, name, text) for name, text in given.items()}
+    for column in columns:
+        if len(found.get(column.name, ())) > 1 and column.kind != "time":
+            raise InputError(f"--column {column.name}: only a time can have parts; give one header")
+        if column.kind == "time" and column.name not in found and (parts := _split_time(sheet)):
+            found[column.name] = parts
+    claims = sorted(
+        (place, order, index)
+        for order, column in enumerate(columns)
+        for index, header in enumerate(sheet.headers)
+        if (place := rank(header, column)) is not None
+    )
+    for place, order, index in claims:
+        name, taken = columns[order].name, {each for parts in found.values() for each in parts}
+        if name not in found and index not in taken:
+            rivals = [each[2] for each in claims if each[:2] == (place, order)]
+            found[name] = [_only(sheet, name, [each for each in rivals if each not in taken])]
+    for column in columns:
+        if column.kind == "time" and column.name not in found and time_parts(sheet.headers):
+            found[column.name] = time_parts(sheet.headers)
+        if column.required and column.name not in found:
+            raise InputError(
+                f"{sheet.path}: there is no column {column.name}; {listing(sheet)}; "
+                f"add it, or name its header with --column {column.name}=HEADER"
+            )
+    return {column.name: found[column.name] for column in columns if column.name in found}
+
+
+def listing(sheet: Sheet, wanted: str = "") -> str:
+    """The headers of a sheet for a message, or the one that ``wanted`` may be a slip for."""
+    texts = {header.key: shortened(header.text) for header in sheet.headers if header.text}
+    if close := difflib.get_close_matches(key_of(wanted), texts, n=1, cutoff=0.75):
+        return f'did you mean "{texts[close[0]]}"?'
+    if list(texts) == [str(index + 1) for index in range(len(texts))]:
+        return f"the file has no header, so its columns are called 1 to {len(texts)}"
+    return f"the headers are {shortened(', '.join(texts.values()), 300)}"
+
+
+def _given_places(sheet: Sheet, name: str, text: str) -> list[int]:
+    parts = [text] if named(sheet.headers, text) else [each.strip() for each in text.split("+")]
+    for part in parts:
+        if not named(sheet.headers, part):
+            raise InputError(
+                f'{sheet.path}: there is no header "{part}" for {name}; {listing(sheet, part)}'
+            )
+    return [_only(sheet, name, named(sheet.headers, part)) for part in parts]
+
+
+def _split_time(sheet: Sheet) -> list[int]:
+    """The places of a time that a header called "time" would give only in part."""
+    pair = date_and_clock(sheet.headers)
+    if not pair:
+        return []
+    date, clock = map(sheet.cells, pair)
+    if is_number(date):
+        return time_parts(sheet.headers) if is_clock(clock) else []
+    if is_clock(clock):
+        minutes = named(sheet.headers, "minute") if clock.header.stem in ("hour", "hr") else []
+        return pair + minutes[:1]
+    # Beside a date, a decimal year is a rounded copy of it.
+    return pair[:1] if is_number(clock) else []
+
+
+def _only(sheet: Sheet, name: str, places: list[int]) -> int:
+    first = places[0]
+    if not all(np.array_equal(sheet.texts[:, first], sheet.texts[:, each]) for each in places[1:]):
+        choices = " and ".join(f'{each + 1} ("{sheet.headers[each].text}")' for each in places)
+        raise InputError(
+            f"{sheet.path}: columns {choices} could each be {name}; "
+            f"choose one by its number, as in --column {name}={first + 1}"
+        )
+    return first

@@ -1,0 +1,110 @@
+"""From a file to a table: find the cells, match the columns, choose the rows, read the values."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import cache, partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from riverecho.aliases import PathLike
+from riverecho.errors import InputError
+from riverecho.files import existing_file
+from riverecho.tables.cells import Sheet
+from riverecho.tables.columns import Column
+from riverecho.tables.delimited import read_delimited
+from riverecho.tables.headers import count_matches, named
+from riverecho.tables.layout import Matcher
+from riverecho.tables.matching import by_column_name, listing, locate
+from riverecho.tables.numerals import parse_numbers
+from riverecho.tables.options import TableOptions
+from riverecho.tables.table import Table
+from riverecho.tables.values import column_values
+from riverecho.tables.where import rows_where
+from riverecho.tables.workbook import read_workbook
+
+MAX_FILE_BYTES = 2**31
+
+
+def read_table(
+    path: PathLike, columns: Sequence[Column], options: TableOptions = TableOptions()
+) -> Table:
+    """Read ``columns`` from a text table or an .xlsx workbook, in the file's order of rows.
+
+    Whatever could be read in two ways raises ``InputError``, naming the option that settles it.
+    """
+    file = existing_file(path)
+    options = options.replace(
+        columns=by_column_name(options.columns, columns, "--column"),
+        units=by_column_name(options.units, columns, "--unit"),
+    )
+    sheet = _read_sheet(
+        file, partial(count_matches, columns=columns, given=options.columns), options
+    )
+    places = locate(sheet, columns, options.columns)
+    found = {column: places[column.name] for column in columns if column.name in places}
+    if options.where:
+        sheet = _chosen_rows(sheet, found, options)
+    values = {
+        column.name: column_values(column, [*map(sheet.cells, parts)], sheet, options)
+        for column, parts in found.items()
+    }
+    headers = {
+        name: "+".join(sheet.headers[index].text for index in parts)
+        for name, parts in places.items()
+    }
+    return Table(file, values, sheet.lines, headers, tuple(sheet.notes))
+
+
+def _read_sheet(file: Path, matches: Matcher, options: TableOptions) -> Sheet:
+    size = file.stat().st_size
+    if size > MAX_FILE_BYTES:
+        raise InputError(
+            f"{file}: a table of {size / 1e9:.1f} GB needs about {8 * size / 1e9:.0f} GB of "
+            "memory; split it into parts of under 2 GB"
+        )
+    start = b""
+    if file.is_file():  # Peeking into a pipe would use up its first bytes.
+        with file.open("rb") as stream:
+            start = stream.read(4)
+    if start == b"PK\x03\x04":
+        return read_workbook(file, matches, options.sheet)
+    if start == b"\xd0\xcf\x11\xe0":
+        raise InputError(f"{file}: this is an old or locked workbook; save it as .xlsx or CSV")
+    return read_delimited(file, matches, options.encoding)
+
+
+def _chosen_rows(sheet: Sheet, found: Mapping[Column, list[int]], options: TableOptions) -> Sheet:
+    """The sheet without the rows that fail ``where``, whose other cells need not be sound."""
+    quiet = replace(sheet, notes=[])
+
+    @cache
+    def lookup(name: str, as_text: bool) -> tuple[Any, bool]:
+        places = named(sheet.headers, name)[:1]
+        by_name = [column for column in found if column.name == name.lower()]
+        as_time = [each for each in found if each.kind == "time" and found[each] == places]
+        for column in by_name + as_time:
+            if column.kind == "time" or not (as_text or column.kind == "text"):
+                lenient = replace(column, gaps=True, minimum=None, maximum=None)
+                parts = [*map(sheet.cells, found[column])]
+                return column_values(lenient, parts, quiet, options), column.kind == "time"
+            places = found[column]
+        if not places:
+            raise InputError(
+                f'{sheet.path}: --where names "{name}", which is no column (a text needs quotes); '
+                f"{listing(sheet, name)}"
+            )
+        cells = sheet.cells(places[0])
+        if as_text:
+            return cells.texts, False
+        truths = {"true": "1", "false": "0", "yes": "1", "no": "0"}
+        if cells.texts[0].lower() in truths:
+            texts = [truths.get(text.lower(), text) for text in cells.texts.tolist()]
+            cells = replace(cells, texts=np.array(texts, dtype=cells.texts.dtype))
+        return parse_numbers(cells, sheet, options), False
+
+    kept = rows_where(options.where or "", lookup, len(sheet.lines))
+    if not kept.any():
+        raise InputError(f'{sheet.path}: no row meets --where "{options.where}"; loosen it')
+    return replace(sheet, texts=sheet.texts[kept], lines=sheet.lines[kept])

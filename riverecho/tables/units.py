@@ -1,0 +1,73 @@
+"""The units that tables of rivers come in, and their conversion."""
+
+import re
+import unicodedata
+from typing import NamedTuple
+
+_FOOT_M = 0.3048
+_DAY_S = 86_400.0
+
+
+class Unit(NamedTuple):
+    """A value in this unit is ``value * scale + offset`` in the base unit of its quantity."""
+
+    quantity: str
+    scale: float
+    offset: float = 0.0
+
+
+_SPELLINGS = {
+    "m meter meters metre metres masl mamsl mmsl maod": Unit("length", 1.0),
+    "km kilometer kilometers kilometre kilometres": Unit("length", 1e3),
+    "cm centimeters centimetres": Unit("length", 1e-2),
+    "mm millimeters millimetres": Unit("length", 1e-3),
+    "ft feet foot": Unit("length", _FOOT_M),
+    "in inch inches": Unit("length", _FOOT_M / 12),
+    "mi mile miles": Unit("length", 5280 * _FOOT_M),
+    "m2": Unit("area", 1.0),
+    "km2": Unit("area", 1e6),
+    "ha": Unit("area", 1e4),
+    "ft2": Unit("area", _FOOT_M**2),
+    "mi2": Unit("area", (5280 * _FOOT_M) ** 2),
+    "m3s m3sec cms cumec cumecs": Unit("discharge", 1.0),
+    "ls lsec lps": Unit("discharge", 1e-3),
+    "m3h": Unit("discharge", 1 / 3600),
+    "m3d m3day": Unit("discharge", 1 / _DAY_S),
+    "cfs ft3s ft3sec cusec cusecs": Unit("discharge", _FOOT_M**3),
+    "kcfs": Unit("discharge", 1e3 * _FOOT_M**3),
+    "ms": Unit("speed", 1.0),
+    "fts": Unit("speed", _FOOT_M),
+    "mmd mmday": Unit("speed", 1e-3 / _DAY_S),
+    "mmh mmhr mmhour": Unit("speed", 1e-3 / 3600),
+    "mms kgm2s": Unit("speed", 1e-3),
+    "ind inday": Unit("speed", _FOOT_M / 12 / _DAY_S),
+    "degc c celsius degreesc": Unit("temperature", 1.0),
+    "degf f fahrenheit degreesf": Unit("temperature", 5 / 9, -160 / 9),
+    "k kelvin": Unit("temperature", 1.0, -273.15),
+    "s sec secs second seconds": Unit("duration", 1.0),
+    "milliseconds": Unit("duration", 1e-3),
+    "min minute minutes": Unit("duration", 60.0),
+    "h hr hour hours": Unit("duration", 3600.0),
+    "d day days": Unit("duration", _DAY_S),
+    "deg degree degrees degn dege degreesnorth degreeseast dd": Unit("angle", 1.0),
+    "rad radians": Unit("angle", 57.29577951308232),
+}
+_UNITS = {spelling: unit for words, unit in _SPELLINGS.items() for spelling in words.split()}
+_DATUM = re.compile(r"[ ,]+(above|over|a\.?m?\.?s\.?l|msl|navd|ngvd|egm|wgs|ü|\+).*")
+
+
+def find_unit(text: str) -> Unit | None:
+    """The unit that ``text`` spells, so that "m³/s", "m3 s-1" and "m^3/s" are one."""
+    plain = unicodedata.normalize("NFKC", text).lower().replace("°", "deg").replace("−", "-")
+    plain = re.sub(r"-1|(?<![a-z])per(?![a-z])", "", _DATUM.sub("", plain))
+    return _UNITS.get(re.sub(r"[^a-z0-9]", "", plain))
+
+
+def conversion(given: str, wanted: str) -> tuple[float, float] | None:
+    """The scale and offset that turn ``given`` into ``wanted``, if they measure the same thing."""
+    source, target = find_unit(given), find_unit(wanted)
+    if source is None or target is None:
+        return (1.0, 0.0) if given == wanted else None
+    if source.quantity != target.quantity:
+        return None
+    return source.scale / target.scale, (source.offset - target.offset) / target.scale
