@@ -31,6 +31,9 @@ class Observations(Product):
     lat: FloatArray | None = lat_variable("record", optional=True)
     lon: FloatArray | None = lon_variable("record", optional=True)
     points: IntArray | None = variable("record", "1", "heights used", dtype=np.int32, optional=True)
+    direction: IntArray | None = variable(
+        "record", "1", "1 ascending, -1 descending, 0 unknown", dtype=np.int8, optional=True
+    )
     mission: TextArray | None = variable("record", None, "mission", dtype=np.str_, optional=True)
     pass_id: TextArray | None = variable("record", None, "pass", dtype=np.str_, optional=True)
 

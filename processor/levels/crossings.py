@@ -1,0 +1,118 @@
+"""From heights to one observation, with its error, for each crossing (ATBD 6.5.4, 6.5.5).
+
+A crossing is judged alone here, so one whose heights all come from the wrong surface looks
+precise. Only its neighbours in time can expose it, which is the smoother's work.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from processor.levels.datums import on_one_datum
+from processor.levels.editing import RULES, Edited, Sample
+from processor.levels.groups import MAD_TO_SIGMA, Groups, ratio
+from processor.levels.passes import directions, find_crossings, find_passes
+from processor.levels.screening import screen
+from processor.levels.settings import Editing
+from riverecho.aliases import FloatArray
+from riverecho.earth import wrap_longitude
+from riverecho.geography import Centreline, Grid, WaterMask
+from riverecho.products import Heights, Observations
+
+_FINEST_M = 0.001
+_PAIRS_TO_OUTWEIGH_DEFAULT = 10
+
+
+def observe(
+    heights: Heights,
+    editing: Editing = Editing(),
+    *,
+    mask: WaterMask | None = None,
+    centreline: Centreline | None = None,
+    dem: Grid | None = None,
+    geoid: Grid | None = None,
+) -> Observations:
+    """One level for each crossing of the water, in order of time; none if no height is left."""
+    heights = screen(heights, editing, mask=mask, centreline=centreline, dem=dem, geoid=geoid)
+    datum, level_m = on_one_datum(heights)
+    usable = heights.valid
+    # Rejected heights still show which way the satellite flew.
+    dated = heights[np.isfinite(heights.time_s)]
+    passes = find_passes(dated, editing.pass_gap_s)
+    direction = directions(dated, passes)[passes.label[dated.valid]]
+    heights, level_m = heights[usable], level_m[usable]
+
+    crossings = find_crossings(Groups.by(passes.label[dated.valid]), heights.chainage_m, editing)
+    sigma_m = _expected_scatter_m(heights, level_m, crossings, editing.scatter_m)
+    if editing.rule == "all":
+        enough = crossings.count[crossings.label] >= editing.minimum_count
+        crossings = Groups(np.arange(len(heights)), len(heights))
+    sample = Sample(crossings, level_m, heights.time_s, sigma_m)
+    edited = RULES[editing.rule](sample)
+    if editing.rule != "all":
+        enough = crossings.sum(edited.kept) >= editing.minimum_count
+
+    observations = Observations(
+        datum=datum,
+        provenance=heights.provenance.after("observe", editing),
+        level_m=edited.level_m,
+        sigma_m=_error_m(heights, sample, edited, editing),
+        points=crossings.sum(edited.weight > 0),
+        direction=crossings.first(direction),
+        **_whereabouts(heights, crossings, edited.weight),
+    )[enough]
+    return observations[np.argsort(observations.time_s, kind="stable")]
+
+
+def _expected_scatter_m(
+    heights: Heights, level_m: FloatArray, crossings: Groups, default_m: float
+) -> FloatArray:
+    """Each height's own ``sigma_m``, or else the scatter within all crossings of its mission."""
+    names = heights.mission if heights.mission is not None else np.zeros(len(heights), int)
+    missions = Groups.by(names)
+    order = np.argsort(crossings.label, kind="stable")
+    paired = np.diff(crossings.label[order]) == 0
+    pairs = Groups(missions.label[order[1:]][paired], missions.size)
+    pooled_m = MAD_TO_SIGMA * pairs.median(np.abs(np.diff(level_m[order])[paired])) / np.sqrt(2)
+    trust = pairs.count / (pairs.count + _PAIRS_TO_OUTWEIGH_DEFAULT)
+    scatter_m = np.sqrt(trust * np.nan_to_num(pooled_m) ** 2 + (1 - trust) * default_m**2)
+    stated = np.isfinite(heights.sigma_m) & (heights.sigma_m > 0)
+    return np.maximum(np.where(stated, heights.sigma_m, scatter_m[missions.label]), _FINEST_M)
+
+
+def _error_m(heights: Heights, sample: Sample, edited: Edited, editing: Editing) -> FloatArray:
+    crossings, kept = sample.crossings, edited.kept
+    spread_m = sample.spread_m(sample.about(crossings.mean(sample.level_m, kept)), kept)
+    if editing.error == "atbd":
+        few = crossings.sum(kept) < 3
+        return np.where(few, editing.default_error_m, np.maximum(spread_m, _FINEST_M))
+    effective = ratio(crossings.sum(edited.weight) ** 2, crossings.sum(edited.weight**2))
+    if editing.rule == "median":
+        effective = np.where(effective > 2, effective * 2 / np.pi, effective)
+    # A retracker states only its precision, but a table's error for a whole crossing is final.
+    final = (crossings.count == 1) & crossings.first((heights.sigma_m > 0) & np.isnan(heights.gate))
+    random_m = sample.tempered_m(spread_m, kept) / np.sqrt(effective)
+    return np.hypot(random_m, np.where(final, 0, editing.floor_m))
+
+
+def _whereabouts(heights: Heights, crossings: Groups, weight: FloatArray) -> dict[str, Any]:
+    """When and where each crossing was, weighted like its level so that slope cancels."""
+
+    def centre(
+        values: FloatArray, wrap: Callable[[FloatArray], FloatArray] = np.asarray
+    ) -> FloatArray:
+        known = np.isfinite(values)
+        origin = np.zeros(crossings.size)
+        origin[crossings.label[known]] = values[known]
+        return wrap(origin + crossings.mean(wrap(values - origin[crossings.label]), weight * known))
+
+    found = {"time_s": centre(heights.time_s)}
+    if np.isfinite(heights.lat + heights.lon).any() or not len(heights):
+        found |= {"lat": centre(heights.lat), "lon": centre(heights.lon, wrap_longitude)}
+    if heights.chainage_m is not None:
+        found["chainage_m"] = centre(heights.chainage_m)
+    for name in ("mission", "pass_id"):
+        if (labels := getattr(heights, name)) is not None:
+            found[name] = crossings.first(labels)
+    return found

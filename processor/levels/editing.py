@@ -1,0 +1,127 @@
+"""Rules that turn the heights of each crossing into one level.
+
+``two-sigma`` is from Villadsen et al. (2016), ``lowest-three`` from Villadsen (2016, 5.1.2), and
+``mean``, ``median`` and ``trend`` from Roohi (2015, chapter 4). Among five heights or fewer none
+can lie two standard deviations from the mean, so only ``robust`` and ``median`` protect those.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from processor.levels.groups import MAD_TO_SIGMA, Groups, ratio
+from riverecho.aliases import BoolArray, FloatArray
+
+_BIWEIGHT_WIDTH = 4.685  # 95% as efficient as the mean on Gaussian heights
+_NORMAL_95 = 1.96
+_PRIOR_HEIGHTS = 2
+"""The expected scatter counts as much as this many heights of the crossing itself."""
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """The heights of many crossings."""
+
+    crossings: Groups
+    level_m: FloatArray
+    time_s: FloatArray
+    sigma_m: FloatArray
+    """The scatter expected of each height."""
+
+    def spread_m(self, residual_m: FloatArray, kept: BoolArray, fitted: int = 1) -> FloatArray:
+        """The standard deviation in each crossing, after fitting so many parameters."""
+        squares = self.crossings.sum(np.where(kept, residual_m**2, 0))
+        return np.sqrt(ratio(squares, self.crossings.sum(kept) - fitted))
+
+    def about(self, centre_m: FloatArray) -> FloatArray:
+        """Each height less its crossing's ``centre_m``."""
+        return self.level_m - centre_m[self.crossings.label]
+
+    def tempered_m(self, spread_m: FloatArray, kept: BoolArray) -> FloatArray:
+        """A crossing's own scatter, drawn towards the expected one if it has few heights."""
+        freedom = np.maximum(self.crossings.sum(kept) - 1, 0)
+        expected = ratio(np.ones(freedom.size), self.crossings.mean(self.sigma_m**-2, kept))
+        squares = freedom * np.nan_to_num(spread_m) ** 2 + _PRIOR_HEIGHTS * expected
+        return np.sqrt(squares / (freedom + _PRIOR_HEIGHTS))
+
+    @property
+    def everything(self) -> BoolArray:
+        return np.ones(self.level_m.size, bool)
+
+
+@dataclass(frozen=True, eq=False)
+class Edited:
+    """What a rule made of a sample."""
+
+    level_m: FloatArray
+    """Of each crossing."""
+    weight: FloatArray
+    """Of each height in its crossing's level."""
+    kept: BoolArray
+    """Whether each height passed as no outlier."""
+
+
+def mean(sample: Sample) -> Edited:
+    return _mean_of(sample, sample.everything)
+
+
+def median(sample: Sample) -> Edited:
+    kept = sample.everything
+    return Edited(sample.crossings.median(sample.level_m), kept.astype(float), kept)
+
+
+def two_sigma(sample: Sample) -> Edited:
+    """The mean, after twice leaving out heights two standard deviations from it."""
+    return _mean_of(sample, _within_two_sigma(sample, _within_two_sigma(sample, sample.everything)))
+
+
+def lowest_three(sample: Sample) -> Edited:
+    """The mean of the lowest three heights within two standard deviations: banks read high."""
+    kept = _within_two_sigma(sample, sample.everything)
+    lowest = kept & (sample.crossings.rank(np.where(kept, sample.level_m, np.inf)) < 3)
+    return Edited(sample.crossings.mean(sample.level_m, lowest), lowest.astype(float), kept)
+
+
+def trend(sample: Sample) -> Edited:
+    """The mean of the heights within the 95% band of a straight line along the pass."""
+    crossings, kept = sample.crossings, sample.everything
+    since_s = sample.time_s - crossings.first(sample.time_s)[crossings.label]
+    since_s = since_s - crossings.mean(since_s)[crossings.label]
+    rate_m_s = np.nan_to_num(crossings.slope(since_s, sample.level_m, kept))
+    residual_m = sample.about(crossings.mean(sample.level_m)) - rate_m_s[crossings.label] * since_s
+    limit_m = _NORMAL_95 * sample.spread_m(residual_m, kept, fitted=2)
+    return _mean_of(sample, ~(np.abs(residual_m) > limit_m[crossings.label]))
+
+
+def robust(sample: Sample) -> Edited:
+    """Tukey's biweight mean, started from the densest half and weighted by ``sigma_m``."""
+    crossings = sample.crossings
+    level_m = crossings.densest(sample.level_m)
+    spread_m = MAD_TO_SIGMA * crossings.median(np.abs(sample.about(level_m)))
+    width_m = _BIWEIGHT_WIDTH * sample.tempered_m(spread_m, sample.everything)[crossings.label]
+    for _ in range(4):
+        weight = np.maximum(1 - (sample.about(level_m) / width_m) ** 2, 0) ** 2 / sample.sigma_m**2
+        level_m = crossings.mean(sample.level_m, weight)
+    return Edited(level_m, weight, weight > 0)
+
+
+RULES: dict[str, Callable[[Sample], Edited]] = {
+    "robust": robust,
+    "mean": mean,
+    "median": median,
+    "two-sigma": two_sigma,
+    "lowest-three": lowest_three,
+    "trend": trend,
+    "all": mean,
+}
+
+
+def _mean_of(sample: Sample, kept: BoolArray) -> Edited:
+    return Edited(sample.crossings.mean(sample.level_m, kept), kept.astype(float), kept)
+
+
+def _within_two_sigma(sample: Sample, kept: BoolArray) -> BoolArray:
+    residual_m = sample.about(sample.crossings.mean(sample.level_m, kept))
+    limit_m = 2 * sample.spread_m(residual_m, kept)
+    return kept & ~(np.abs(residual_m) > limit_m[sample.crossings.label])

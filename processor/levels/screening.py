@@ -1,0 +1,90 @@
+"""Which heights are on the water: the mask, the centreline and the DEM (ATBD 6.2.4, 6.6.1).
+
+A DEM can only catch gross errors, and says nothing where it has a void.
+"""
+
+import warnings
+
+import numpy as np
+
+from processor.levels.datums import (
+    on_one_datum,
+    require_positions,
+    source_of,
+    with_geoid,
+    without_other_datum,
+)
+from processor.levels.settings import Editing
+from riverecho.aliases import BoolArray
+from riverecho.errors import InputError
+from riverecho.geography import Centreline, Grid, WaterMask
+from riverecho.products import Flag, Heights
+
+
+def screen(
+    heights: Heights,
+    editing: Editing = Editing(),
+    *,
+    mask: WaterMask | None = None,
+    centreline: Centreline | None = None,
+    dem: Grid | None = None,
+    geoid: Grid | None = None,
+) -> Heights:
+    """The same rows, each flagged if it is of no use, and with chainage from the centreline."""
+    heights = _flagged(heights, ~np.isfinite(heights.time_s), Flag.BAD_RECORD)
+    if mask is not None:
+        require_positions(heights, "a water mask")
+        heights = _flagged(heights, ~mask.contains(heights.lat, heights.lon), Flag.NO_WATER)
+    if centreline is not None:
+        heights = _projected(heights, centreline, editing.corridor_m)
+    elif heights.chainage_m is not None:
+        heights = _placed(heights, np.isfinite(heights.chainage_m))
+    if geoid is not None:
+        heights = with_geoid(heights, geoid)
+    heights = without_other_datum(heights)
+    return heights if dem is None else _near_dem(heights, dem, editing)
+
+
+def _flagged(heights: Heights, rejected: BoolArray, flag: Flag) -> Heights:
+    return heights.replace(flag=np.where(heights.valid & rejected, flag, heights.flag))
+
+
+def _projected(heights: Heights, centreline: Centreline, corridor_m: float) -> Heights:
+    require_positions(heights, "a centreline")
+    chainage_m, offset_m = np.full((2, len(heights)), np.nan)
+    rows = heights.valid
+    if rows.any():
+        chainage_m[rows], offset_m[rows] = centreline.project(heights.lat[rows], heights.lon[rows])
+    # Water beyond either end would be piled onto that end, with the wrong level for it.
+    within = (chainage_m > centreline.chainage_m[0]) & (chainage_m < centreline.chainage_m[-1])
+    on_river = within & (np.abs(offset_m) <= corridor_m)
+    return _flagged(heights.replace(chainage_m=chainage_m), ~on_river, Flag.NO_WATER)
+
+
+def _placed(heights: Heights, has_chainage: BoolArray) -> Heights:
+    if not has_chainage.any():
+        return heights.replace(chainage_m=None)
+    if lost := np.sum(heights.valid & ~has_chainage):
+        warnings.warn(
+            f"{source_of(heights)}: {lost} rows with no chainage are left out", stacklevel=2
+        )
+    return _flagged(heights, ~has_chainage, Flag.NO_VALUE)
+
+
+def _near_dem(heights: Heights, dem: Grid, editing: Editing) -> Heights:
+    require_positions(heights, "a DEM")
+    rows = heights.valid
+    ours_m = heights.level_m if editing.dem_datum == "geoid" else heights.height_m
+    if rows.any() and not np.isfinite(ours_m[rows]).any():
+        raise InputError(
+            f"{source_of(heights)}: the heights stand on the {on_one_datum(heights)[0]} and the "
+            f"DEM on the {editing.dem_datum}; give a geoid grid, or correct the DEM's datum"
+        )
+    apart_m = np.abs(ours_m - dem.at(heights.lat, heights.lon))
+    if unchecked := np.sum(rows & np.isnan(apart_m)):
+        warnings.warn(
+            f"{source_of(heights)}: {unchecked} heights are kept unchecked, as the DEM has no "
+            "value to compare with them",
+            stacklevel=2,
+        )
+    return _flagged(heights, apart_m > editing.dem_limit_m, Flag.FAR_FROM_DEM)

@@ -1,0 +1,39 @@
+"""How heights become one observation per crossing."""
+
+from typing import Literal
+
+from pydantic import NonNegativeFloat, PositiveFloat, PositiveInt
+
+from riverecho.products.levels import Datum
+from riverecho.settings import Settings
+
+
+class Editing(Settings):
+    """Which heights count, how they are grouped, and how a group gives a level and its error."""
+
+    rule: Literal["robust", "mean", "median", "two-sigma", "lowest-three", "trend", "all"] = (
+        "robust"
+    )
+    """How a crossing's heights give its level; "all" makes each height an observation."""
+    grouping: Literal["reach", "pass", "kmeans"] = "reach"
+    """On a river, "reach" and "kmeans" cut a pass into pieces about ``reach_m`` long."""
+    error: Literal["standard", "atbd"] = "standard"
+    """The level's standard error, or the ATBD's: the standard deviation of the heights."""
+    minimum_count: PositiveInt = 1
+    """A crossing with fewer heights, once its outliers are gone, gives no observation."""
+    reach_m: PositiveFloat = 5000.0
+    """The length of river that one observation may stand for."""
+    pass_gap_s: PositiveFloat = 60.0
+    """A longer gap between heights starts a new pass."""
+    floor_m: NonNegativeFloat = 0.1
+    """The error that all heights of a crossing share, and that averaging cannot remove."""
+    scatter_m: PositiveFloat = 0.3
+    """The scatter expected of heights, where neither they nor their ``sigma_m`` show it."""
+    default_error_m: PositiveFloat = 1.5
+    """The ATBD's error for a crossing of fewer than three heights."""
+    dem_limit_m: PositiveFloat = 20.0
+    """A height further than this from the DEM is rejected."""
+    dem_datum: Datum = "geoid"
+    """What the DEM's heights stand on; SRTM's and Copernicus's stand on a geoid."""
+    corridor_m: PositiveFloat = 15_000.0
+    """A height further than this from the centreline is not on the river."""
