@@ -1,0 +1,48 @@
+"""A rough profile and a first list of suspects, from medians alone, to start the fit from."""
+
+import numpy as np
+from scipy.ndimage import median_filter
+
+from processor.levels.groups import MAD_TO_SIGMA, ratio
+from riverecho.aliases import FloatArray
+
+_NEIGHBOURS = 21
+_SAMPLED = 41
+
+
+def rough_profile(chainage: FloatArray, level_m: FloatArray, knots: FloatArray) -> FloatArray:
+    """Levels at the knots, from a least-median-of-squares line through each one's neighbours."""
+    order = np.argsort(chainage, kind="stable")
+    count = min(max(_NEIGHBOURS, 2 * order.size // knots.size), order.size)
+    first = np.clip(np.searchsorted(chainage[order], knots) - count // 2, 0, order.size - count)
+    steps = np.linspace(0, count - 1, min(count, _SAMPLED)).astype(int)
+    windows = order[np.unique(first)[:, None] + steps]
+    places, levels_m = np.transpose([_on_line(chainage[each], level_m[each]) for each in windows])
+    ends = [windows[0], windows[-1]]
+    outer = [
+        _on_line(chainage[each], level_m[each], end)
+        for each, end in zip(ends, (0, -1), strict=True)
+    ]
+    places, levels_m = np.column_stack([outer[0], [places, levels_m], outer[1]])
+    return np.interp(knots, places, levels_m)
+
+
+def _on_line(x: FloatArray, y: FloatArray, where: int | None = None) -> tuple[float, float]:
+    """The robust line through sorted points, at one of them: by default the middle one."""
+    i, j = np.triu_indices(x.size)
+    slope = np.nan_to_num(ratio(y[j] - y[i], x[j] - x[i]))
+    place = x[x.size // 2 if where is None else where]
+    flattened = y - slope[:, None] * (x - place)
+    misfit = np.abs(flattened - flattened[np.arange(i.size), i][:, None])
+    best = np.argmin(np.sort(misfit, axis=1)[:, min(x.size // 2 + 1, x.size - 1)])
+    return place, float(np.median(flattened[best]))
+
+
+def excess_variance(time: FloatArray, anomaly_m: FloatArray) -> FloatArray:
+    """How much further than is usual each value lies from its neighbours in time, squared."""
+    order = np.argsort(time, kind="stable")
+    ordered = anomaly_m[order]
+    usual_m = MAD_TO_SIGMA * np.median(np.abs(np.diff(ordered))) if ordered.size > 1 else 0.0
+    residual_m = np.empty_like(ordered)
+    residual_m[order] = ordered - median_filter(ordered, min(7, ordered.size | 1), mode="mirror")
+    return np.maximum(residual_m**2 - (2 * usual_m) ** 2, 0)

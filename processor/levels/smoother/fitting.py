@@ -1,0 +1,143 @@
+"""Estimating the model from observations, in rounds.
+
+Each round maximises the posterior density of the parameters, with the states and constants
+integrated out; then judges every observation against the others, for its weight and the amplitude.
+"""
+
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Self
+
+import numpy as np
+from scipy.optimize import minimize
+
+from processor.levels.smoother.amplitude import Amplitude, fit_amplitude
+from processor.levels.smoother.first_guess import excess_variance
+from processor.levels.smoother.kalman import Filtered, Regression, Rows, run_filter
+from processor.levels.smoother.model import Layout, Sites
+from processor.levels.smoother.parameters import Parameters, Search
+from processor.levels.smoother.tails import Tails
+from riverecho.aliases import FloatArray, IntArray, Progress
+
+_SEARCH_STEPS = (10, 8, 8, 15)
+_JUDGEMENTS = 4
+_MOST_SEARCHED = 3000
+_MOST_FLOORS = 8
+_BOUND = 5.0
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """The observations, and all that is estimated from them besides states and constants."""
+
+    layout: Layout
+    sites: Sites
+    level_m: FloatArray
+    sigma_m: FloatArray
+    parameters: Parameters
+    tails: Tails
+    amplitude: Amplitude
+    inflation: FloatArray
+    """The factor on each observation's error variance; large for an outlier."""
+
+    def noise(self, parameters: Parameters) -> FloatArray:
+        """The error variance of each observation, were it no outlier."""
+        floor_m = np.take(parameters.floors_m, self.sites.mission, mode="clip")
+        return floor_m**2 + (parameters.error_scale * self.sigma_m) ** 2
+
+    def rows(self) -> Rows:
+        rows = self.layout.rows(self.sites, self.amplitude.factor, self.level_m)
+        return replace(rows, noise=self.inflation * self.noise(self.parameters))
+
+    def filtered(self, rows: Rows, km: FloatArray, parameters: Parameters) -> Filtered:
+        delayed = rows.time - parameters.delay_days_per_km * (km - self.layout.knots_km.mean())
+        return run_filter(replace(rows, time=delayed), self.layout.dynamics(parameters))
+
+    def solve(self, rows: Rows, km: FloatArray) -> tuple[Regression, FloatArray, FloatArray]:
+        """The constants, and the mean and variance at each row, less the rough profile."""
+        filtered = self.filtered(rows, km, self.parameters)
+        regression = filtered.regress(*self.layout.prior(self.parameters))
+        return regression, *filtered.smooth(regression)
+
+    def left_out(self, rows: Rows) -> tuple[Regression, FloatArray, FloatArray]:
+        """The constants; each row's residual from a fit without it; and that fit's variance."""
+        regression, mean_m, variance = self.solve(rows, self.sites.km)
+        others = np.maximum(1 - variance / rows.noise, 1e-9)
+        return regression, (rows.columns[:, -1] - mean_m) / others, variance / others
+
+    def only(self, kept: IntArray) -> Self:
+        sites = Sites(self.sites.day[kept], self.sites.km[kept], self.sites.mission[kept])
+        arrays = {name: getattr(self, name)[kept] for name in ("level_m", "sigma_m", "inflation")}
+        return replace(self, sites=sites, **arrays)
+
+
+def fit_model(
+    layout: Layout,
+    sites: Sites,
+    level_m: FloatArray,
+    sigma_m: FloatArray,
+    progress: Progress | None,
+) -> Fit:
+    search = Search(layout.river, min(layout.missions, _MOST_FLOORS))
+    point = np.zeros(search.size)
+    flat = Amplitude(np.ones(layout.knots_km.size), np.zeros(layout.knots_km.size))
+    fit = Fit(
+        layout,
+        sites,
+        level_m,
+        sigma_m,
+        search.parameters(point),
+        Tails(),
+        flat,
+        np.ones(level_m.size),
+    )
+    excess = excess_variance(sites.day, level_m - layout.guess_at(sites.km))
+    fit = replace(fit, inflation=1 + excess / fit.noise(fit.parameters))
+    # A sample fixes a score of parameters well enough, and is the same for the same data.
+    sample = np.random.default_rng(0).permutation(level_m.size)[:_MOST_SEARCHED]
+    sample = sample[np.argsort(sites.day[sample])]
+    for done, steps in enumerate(_SEARCH_STEPS, start=1):
+        point = _likeliest(fit.only(sample), search, point, steps)
+        fit = replace(fit, parameters=search.parameters(point))
+        for _ in range(_JUDGEMENTS):
+            fit = _judged(fit)
+        if progress:
+            progress(done, len(_SEARCH_STEPS))
+    return fit
+
+
+def _likeliest(fit: Fit, search: Search, start: FloatArray, steps: int) -> FloatArray:
+    rows = fit.rows()
+
+    @lru_cache(maxsize=search.size + 1)
+    def filtered(parameters: Parameters) -> Filtered:
+        noisy = replace(rows, noise=fit.inflation * fit.noise(parameters))
+        return fit.filtered(noisy, fit.sites.km, parameters)
+
+    def cost(point: FloatArray) -> float:
+        parameters = search.parameters(point)
+        regression = filtered(parameters.of_filter()).regress(*fit.layout.prior(parameters))
+        return point @ point / 2 - regression.log_likelihood
+
+    options = {"maxiter": steps, "eps": 1e-4, "ftol": 1e-6, "gtol": 0.05}
+    bounds = [(-_BOUND, _BOUND)] * start.size
+    return minimize(cost, start, method="L-BFGS-B", bounds=bounds, options=options).x
+
+
+def _judged(fit: Fit) -> Fit:
+    """New weights and amplitudes, from how well the other observations predict each one."""
+    rows, noise = fit.rows(), fit.noise(fit.parameters)
+    regression, residual_m, variance = fit.left_out(rows)
+    tails = fit.tails.fitted(residual_m, variance, noise)
+    inflation = tails.inflation(residual_m, variance, noise)
+    fit = replace(fit, tails=tails, inflation=inflation)
+    if not fit.layout.river:
+        return fit
+    hats = rows.columns[:, : fit.layout.knots_km.size]
+    profile_m, offsets_m = fit.layout.profile_and_offsets(regression.mean)
+    anomaly_m = rows.columns[:, -1] - hats @ profile_m - offsets_m[fit.sites.mission]
+    signal_m = (anomaly_m - residual_m) / (hats @ fit.amplitude.factor)
+    variance = variance + inflation * noise
+    return replace(
+        fit, amplitude=fit_amplitude(fit.layout.knots_km, hats, signal_m, anomaly_m, variance)
+    )
