@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from processor.retrackers.interface import Retracked
 from processor.retrackers.screening import rows_of, speckle
-from riverecho.aliases import FloatArray, IntArray
+from riverecho.aliases import BoolArray, FloatArray, IntArray
 from riverecho.products import Waveforms
 
 
@@ -44,6 +44,10 @@ class Spans:
         count, gates = waveforms.power.shape
         margin = aliased_cells * waveforms.formation.zero_padding
         return cls.of(np.arange(count), margin, gates - margin, floor, gates)
+
+    def covers(self, gates: int) -> BoolArray:
+        """Whether each gate lies in each span (spans, gates)."""
+        return (np.arange(gates) >= self.start[:, None]) & (np.arange(gates) < self.stop[:, None])
 
     def __getitem__(self, chosen: NDArray[np.generic]) -> "Spans":
         return Spans(self.row[chosen], self.start[chosen], self.stop[chosen], self.floor[chosen])

@@ -82,6 +82,12 @@ class Retracked:
             parameters=_spliced(self.parameters, other.parameters, rows, count),
         )
 
+    def spread(
+        self, rows: IntArray, count: int, others: Flag = Flag.NO_LEADING_EDGE
+    ) -> "Retracked":
+        """These answers as the ``rows`` of ``count`` waveforms, of which the ``others`` fail."""
+        return Retracked.at(np.full(count, np.nan), others).updated(rows, self)
+
     def _arrays(self) -> dict[str, Any]:
         return {name: each for name, each in vars(self).items() if isinstance(each, np.ndarray)}
 

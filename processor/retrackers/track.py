@@ -28,3 +28,13 @@ def _bridged(values: FloatArray) -> FloatArray:
     if len(known) == 0:
         return np.zeros(len(values))
     return np.interp(np.arange(len(values)), known, values[known])
+
+
+def running_median(values: FloatArray, stretch: IntArray, neighbours: int) -> FloatArray:
+    """The median of each value and so many on either side, within its own stretch."""
+    from scipy.ndimage import median_filter
+
+    parts = np.split(values, np.flatnonzero(np.diff(stretch)) + 1)
+    return np.concatenate(
+        [median_filter(each, 2 * neighbours + 1, mode="mirror") for each in parts]
+    )

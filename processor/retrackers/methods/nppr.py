@@ -6,7 +6,6 @@ a pond off nadir is passed over, and the pond is retracked.
 
 from typing import ClassVar
 
-import numpy as np
 from pydantic import Field
 
 from processor.retrackers.edges import Spans, threshold_edges
@@ -34,8 +33,7 @@ class Nppr(Retracker):
     def locate(self, waveforms: Waveforms, surroundings: Surroundings) -> Retracked:
         share = self.threshold or (0.313 if waveforms.formation.method == "pulse-limited" else 0.8)
         spans = primary_peaks(waveforms, self.least_peak)
-        nothing = Retracked.at(np.full(len(waveforms), np.nan))
-        return nothing.updated(spans.row, threshold_edges(waveforms, spans, share))
+        return threshold_edges(waveforms, spans, share).spread(spans.row, len(waveforms))
 
 
 def primary_peaks(waveforms: Waveforms, least_peak: float) -> Spans:

@@ -1,0 +1,1 @@
+"""Shapes of echoes, as compiled functions that ``fitting.fit`` can fit."""

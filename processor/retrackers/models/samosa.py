@@ -1,0 +1,187 @@
+"""The SAMOSA model of a multilooked SAR echo (Ray et al. 2015; Villadsen 2016, section 3.1.2).
+
+With ``K`` the delay after the epoch in resolution cells, Doppler beam ``l`` sees
+
+    P = sqrt(g) G(K, l) [f0(g K) + (σz² / (Lg Lz)) g T(K) f1(g K)]
+    1 / g² = αr² + (2 αa l Lx² / Ly²)² + (σz / Lz)²
+
+where ``G`` holds the antenna and the fall of backscatter with angle, ``exp(-ν θ²)``. The surface
+is level, uniform and Gaussian, and the responses in range and Doppler are Gaussians of widths
+``αr`` and ``αa``. It has no sidelobes, and does not tend to a mirror's echo as ``ν`` grows.
+"""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from numba import njit
+
+from processor.retrackers.fitting import Model, columns
+from riverecho.aliases import FloatArray
+from riverecho.earth import EQUATORIAL_RADIUS_M, FLATTENING
+from riverecho.products import Waveforms
+
+RESPONSE_WIDTH = {"none": 0.47, "hamming": 0.55, "hann": 0.61}
+"""The Gaussian, in resolution cells, that stands in for the response of each window."""
+
+_FIRST_XI, _LAST_XI, _STEPS = -7.0, 20.0, 256
+_SCALARS = 10
+
+
+@dataclass(frozen=True, eq=False)
+class Stack:
+    """The looks in each waveform, gathered into Doppler beams."""
+
+    beam: FloatArray
+    """Whole numbers from ``-L`` to ``L``, positive forward."""
+    weight: FloatArray
+    """(waveforms, beams)"""
+
+    @classmethod
+    def of(cls, waveforms: Waveforms) -> "Stack":
+        """From the look angles; else from the number of looks; else every beam of a burst."""
+        radar, formation = waveforms.instrument, waveforms.formation
+        if formation.method == "fully-focused":  # focusing leaves only the zero-Doppler strip
+            return cls(np.zeros(1), np.ones((len(waveforms), 1)))
+        half = np.full(len(waveforms), (radar.pulses - 1) / 2)
+        if waveforms.looks is not None:
+            spacing_m = _speed_m_s(waveforms) * radar.burst_interval_s / _curvature(waveforms)
+            reach = waveforms.looks / 2 * spacing_m / waveforms.altitude_m / _beam_rad(waveforms)
+            half = np.where(waveforms.looks > 0, np.minimum(reach, half), half)
+        ends = np.stack([-half, half])
+        if waveforms.first_look_rad is not None and waveforms.last_look_rad is not None:
+            angles = np.stack([waveforms.first_look_rad, waveforms.last_look_rad])
+            ends = np.where(np.isfinite(angles.sum(axis=0)), angles / _beam_rad(waveforms), ends)
+        aft, fore = np.sort(ends, axis=0)[..., None] + np.array([-1e-3, 1e-3])[:, None, None]
+        beam = np.arange(-(radar.pulses // 2), radar.pulses // 2 + 1.0)
+        covered = np.clip(np.minimum(beam + 0.5, fore) - np.maximum(beam - 0.5, aft), 0, 1)
+        place = np.clip((beam - aft) / (fore - aft), 0, 1)
+        pedestal = {"none": 1.0, "hamming": 0.54, "hann": 0.5}[formation.look_weights]
+        return cls(beam, covered * (pedestal - (1 - pedestal) * np.cos(2 * np.pi * place)))
+
+
+@cache
+def samosa_model() -> Model:
+    """The model. ``wave_variance`` is ``(σz / Lz)²`` and ``log_smoothness`` is ``ln ν``."""
+    parameters = ("gate", "wave_variance", "log_smoothness", "amplitude", "noise")
+    return Model(_multilook, parameters, derivatives=5, table=_basis_functions())
+
+
+def samosa_constants(
+    waveforms: Waveforms,
+    stack: Stack | None = None,
+    response_width: float | None = None,
+    first_order: bool = True,
+) -> FloatArray:
+    """What the model needs to know of each waveform's geometry and making.
+
+    ``response_width`` replaces both widths. Without ``first_order`` there is no ``f1`` term.
+    """
+    radar, formation, h = waveforms.instrument, waveforms.formation, waveforms.altitude_m
+    stack = stack or Stack.of(waveforms)
+    kappa, lz, beam_rad = _curvature(waveforms), radar.range_resolution_m, _beam_rad(waveforms)
+    cell_rad2 = 2 * lz / (kappa * h)  # (Ly / h)²: the squared angle that one cell of delay spans
+    along, across = (
+        8 * np.log(2) / np.radians([radar.beamwidth_along_deg, radar.beamwidth_across_deg]) ** 2
+    )
+    pitch, roll = (
+        np.zeros(len(h)) if each is None else np.tan(np.nan_to_num(each))
+        for each in (waveforms.pitch_rad, waveforms.roll_rad)
+    )
+    gain = stack.weight * np.exp(-along * (np.outer(beam_rad, stack.beam) - pitch[:, None]) ** 2)
+    middle = len(stack.beam) // 2
+    folded = gain[:, middle:] + gain[:, middle::-1] * (stack.beam[middle:] > 0)
+    migration_m = h[:, None] * (
+        np.sqrt(1 + kappa[:, None] * np.outer(beam_rad, stack.beam[middle:]) ** 2) - 1
+    )
+    covered_gates = np.floor(waveforms.power.shape[1] - migration_m / waveforms.gate_spacing_m)
+    scalars = columns(
+        formation.zero_padding,
+        response_width or RESPONSE_WIDTH[formation.range_window],
+        2 * (response_width or RESPONSE_WIDTH[formation.azimuth_window]) * beam_rad**2 / cell_rad2,
+        beam_rad**2,
+        cell_rad2,
+        across,
+        roll,
+        first_order * across * cell_rad2,  # Lz / Lg
+        folded.shape[1],
+        1 / np.maximum(stack.weight.sum(axis=1), 1e-12),
+    )
+    return np.hstack([scalars, folded, covered_gates])
+
+
+def _speed_m_s(waveforms: Waveforms) -> FloatArray:
+    return np.where(waveforms.speed_m_s > 0, waveforms.speed_m_s, 7500.0)
+
+
+def _beam_rad(waveforms: Waveforms) -> FloatArray:
+    radar = waveforms.instrument
+    return radar.wavelength_m * radar.prf_hz / (2 * _speed_m_s(waveforms) * radar.pulses)
+
+
+def _curvature(waveforms: Waveforms) -> FloatArray:
+    lat = np.radians(waveforms.lat)
+    radius_m = EQUATORIAL_RADIUS_M * np.hypot(np.cos(lat), (1 - FLATTENING) * np.sin(lat))
+    return 1 + waveforms.altitude_m / radius_m
+
+
+def _basis_functions() -> FloatArray:
+    """Rows of ``f0 = ∫ exp(-(ξ - u²)² / 2) du`` and ``f1 = -f0'``, by the midpoint rule."""
+    xi = _FIRST_XI + np.arange((_LAST_XI - _FIRST_XI) * _STEPS + 2) / _STEPS
+    u = np.arange(0, 6, 0.01) + 0.005
+    offset = xi[:, None] - u**2
+    bell = np.exp(-(offset**2) / 2) * 0.01
+    return np.column_stack([bell.sum(axis=1), np.vecdot(offset, bell)])
+
+
+@njit(cache=True, nogil=True, error_model="numpy", fastmath={"reassoc", "contract", "arcp"})
+def _multilook(
+    p: FloatArray, c: FloatArray, table: FloatArray, first: int, out: FloatArray
+) -> None:
+    epoch, variance, nu, amplitude, noise = p[0], p[1], np.exp(p[2]), p[3], p[4]
+    padding, range_width, beam_width, beam_rad2, cell_rad2 = c[0], c[1], c[2], c[3], c[4]
+    across, roll, first_order, beams, scale = c[5], c[6], c[7], int(c[8]), c[9]
+    gates = out.shape[1]
+    # Sums over the beams of f0 and g f1, and of their derivatives by K, variance and ν.
+    sums = np.zeros((gates, 5))
+    for beam in range(beams):
+        g = 1 / np.sqrt(range_width**2 + (beam_width * beam) ** 2 + variance)
+        angle2 = beam_rad2 * beam**2
+        a = scale * c[_SCALARS + beam] * np.sqrt(g) * np.exp(-nu * angle2)
+        stop = min(gates, int(c[_SCALARS + beams + beam]) - first) if a > 1e-10 else 0
+        for j in range(max(0, int(np.ceil(epoch + _FIRST_XI * padding / g)) - first), stop):
+            xi = (first + j - epoch) * (g / padding)
+            if xi < _LAST_XI:
+                place = (xi - _FIRST_XI) * _STEPS
+                n = max(int(place), 0)
+                f0 = table[n, 0] + (place - n) * (table[n + 1, 0] - table[n, 0])
+                f1 = table[n, 1] + (place - n) * (table[n + 1, 1] - table[n, 1])
+            else:
+                inverse = 1 / xi
+                root = np.sqrt(np.pi / 2 * inverse)
+                f0 = root * (1 + 3 / 8 * inverse**2)
+                f1 = root * inverse * (1 / 2 + 15 / 16 * inverse**2)
+            slope1 = f0 / 2 - xi * f1  # f1', from the equation that f0 obeys
+            sums[j, 0] += a * f0
+            sums[j, 1] += a * g * f1
+            sums[j, 2] += a * g**2 * slope1
+            sums[j, 3] += a * g**3 * (1.5 * f1 + xi * slope1)
+            sums[j, 4] += a * angle2 * f0
+    for j in range(gates):
+        delay = (first + j - epoch) / padding
+        y2 = cell_rad2 * max(delay, 0.0)
+        z = 2 * across * roll * np.sqrt(y2)
+        ratio = np.tanh(z) / z if abs(z) > 1e-6 else 1.0
+        gain = np.exp(-across * roll**2 - (across + nu) * y2) * (np.cosh(z) if roll else 1.0)
+        t = 1 + nu / across - 2 * across * roll**2 * ratio
+        s0, s1, s1_delay, s1_variance = sums[j, 0], sums[j, 1], sums[j, 2], -sums[j, 3] / 2
+        shape = gain * (s0 + first_order * t * variance * s1)
+        decay = across * cell_rad2 * t * shape if delay > 0 else 0.0
+        by_delay = gain * (first_order * t * variance * s1_delay - s1) - decay
+        by_variance = gain * (first_order * t * (s1 + variance * s1_variance) - s1_delay / 2)
+        out[0, j] = noise + amplitude * shape
+        out[1, j] = -amplitude * by_delay / padding
+        out[2, j] = amplitude * by_variance
+        out[3, j] = -amplitude * nu * (gain * sums[j, 4] + y2 * shape)
+        out[4, j] = shape
+        out[5, j] = 1.0
