@@ -1,0 +1,192 @@
+"""A river as a tree of reaches, with the places where water enters, leaves and is reported."""
+
+import dataclasses
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from hydrodynamics.sections import Sections
+from riverecho.errors import InputError, look_up
+
+SAME_PLACE_M = 1e-3
+"""Chainages closer than this are one place."""
+
+
+@dataclass(frozen=True, eq=False)
+class Reach:
+    """A length of river. Chainage grows downstream, from any origin."""
+
+    name: str
+    sections: Sections
+    joins: str | None = None
+    """The reach that this one flows into; None for the one that ends at the outlet."""
+    joins_at_m: float | None = None
+    """The chainage of the junction on that reach; by default its upstream end."""
+
+    @property
+    def start_m(self) -> float:
+        return float(self.sections.chainage_m[0])
+
+    @property
+    def end_m(self) -> float:
+        return float(self.sections.chainage_m[-1])
+
+    def check_contains(self, chainage_m: Any, what: str) -> None:
+        places = np.atleast_1d(chainage_m)
+        inside = (places >= self.start_m - SAME_PLACE_M) & (places <= self.end_m + SAME_PLACE_M)
+        if not inside.all():
+            raise InputError(
+                f'{what} is at chainage {places[~inside][0]:.10g} m, off the reach "{self.name}"; '
+                f"give a chainage from {self.start_m:.10g} to {self.end_m:.10g} m"
+            )
+
+
+@dataclass(frozen=True)
+class Inflow:
+    """Where one column of a ``Forcing`` enters: at a point, or evenly down to ``until_m``."""
+
+    name: str
+    reach: str
+    chainage_m: float
+    until_m: float | None = None
+
+
+@dataclass(frozen=True)
+class Station:
+    """A named place at which level and discharge are reported."""
+
+    name: str
+    reach: str
+    chainage_m: float
+
+
+@dataclass(frozen=True)
+class NormalDepth:
+    """An outlet in uniform flow, on ``slope`` or else on that of the last two sections."""
+
+    slope: float | None = None
+
+
+@dataclass(frozen=True)
+class GivenLevel:
+    """An outlet into still water at ``level_m``, or at the forcing's ``outlet_level_m``."""
+
+    level_m: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class RatingCurve:
+    """An outlet whose discharge is linear in its level between these points, and above them."""
+
+    level_m: Any
+    discharge_m3s: Any
+
+    def __post_init__(self) -> None:
+        for name in ("level_m", "discharge_m3s"):
+            values = np.array(getattr(self, name), dtype=float)
+            if values.shape != (np.size(self.level_m),) or values.size < 2:
+                raise InputError("a rating curve needs two or more pairs of level and discharge")
+            if not np.all(np.diff(values) > 0):
+                raise InputError(f"{name} must grow from each point of a rating curve to the next")
+            object.__setattr__(self, name, values)
+        if self.discharge_m3s[0] < 0:
+            raise InputError("a rating curve has a negative discharge; start it at 0 or more")
+
+
+Outlet = NormalDepth | GivenLevel | RatingCurve
+
+
+@dataclass(frozen=True, eq=False)
+class River:
+    """Reaches that join, without loops, into one that ends at the outlet."""
+
+    reaches: Sequence[Reach]
+    inflows: Sequence[Inflow]
+    outlet: Outlet = NormalDepth()
+    stations: Sequence[Station] = ()
+
+    def __post_init__(self) -> None:
+        for name, what in (("reaches", "reach"), ("inflows", "inflow"), ("stations", "station")):
+            object.__setattr__(self, name, tuple(getattr(self, name)))
+            for repeated, count in Counter(each.name for each in getattr(self, name)).items():
+                if count > 1:
+                    raise InputError(f'more than one {what} is named "{repeated}"; rename one')
+        self._check_junctions()
+        for station in self.stations:
+            self.reach(station.reach).check_contains(
+                station.chainage_m, f'station "{station.name}"'
+            )
+        for inflow in self.inflows:
+            self._check_inflow(inflow)
+        if isinstance(self.outlet, NormalDepth) and not self.outlet_slope > 0:
+            raise InputError(
+                f'the bed of "{self.main.name}" does not fall at its end, so it has no normal '
+                "depth; give the outlet a slope, a level or a rating curve"
+            )
+
+    @property
+    def main(self) -> Reach:
+        """The reach that ends at the outlet."""
+        return next(each for each in self.reaches if each.joins is None)
+
+    @property
+    def outlet_slope(self) -> float:
+        """The friction slope of a normal-depth outlet."""
+        if isinstance(self.outlet, NormalDepth) and self.outlet.slope is not None:
+            return self.outlet.slope
+        return end_slope(self.main)
+
+    def reach(self, name: str | None = None) -> Reach:
+        """The reach of that name; by default the main one."""
+        if name is None:
+            return self.main
+        return look_up({each.name: each for each in self.reaches}, name, "reach")
+
+    def junction_m(self, reach: Reach) -> float:
+        """The chainage at which a tributary meets the reach that it joins."""
+        return self.reach(reach.joins).start_m if reach.joins_at_m is None else reach.joins_at_m
+
+    def path_to_outlet(self, reach: Reach) -> list[Reach]:
+        """``reach`` and those that its water then flows through."""
+        path = [reach]
+        while path[-1].joins is not None:
+            path.append(self.reach(path[-1].joins))
+            if len(path) > len(self.reaches):
+                raise InputError(f'the reaches below "{reach.name}" form a loop; change a "joins"')
+        return path
+
+    def replace(self, **changes: Any) -> "River":
+        """A copy with some fields changed."""
+        return dataclasses.replace(self, **changes)
+
+    def with_sections(self, sections: Sections, reach: str | None = None) -> "River":
+        """A copy in which one reach, by default the main one, has other sections."""
+        old = self.reach(reach)
+        new = dataclasses.replace(old, sections=sections)
+        return self.replace(reaches=[new if each is old else each for each in self.reaches])
+
+    def _check_junctions(self) -> None:
+        ends = [each.name for each in self.reaches if each.joins is None]
+        if len(ends) != 1:
+            found = f"{len(ends)} reaches join no other" + (f" ({', '.join(ends)})" if ends else "")
+            raise InputError(f'{found}; give every reach but the last a "joins"')
+        for reach in self.reaches:
+            if len(path := self.path_to_outlet(reach)) > 1:
+                path[1].check_contains(self.junction_m(reach), f'the mouth of "{reach.name}"')
+
+    def _check_inflow(self, inflow: Inflow) -> None:
+        reach, what = self.reach(inflow.reach), f'inflow "{inflow.name}"'
+        reach.check_contains(inflow.chainage_m, what)
+        if inflow.until_m is not None:
+            reach.check_contains(inflow.until_m, f"the end of {what}")
+            if inflow.until_m <= inflow.chainage_m + SAME_PLACE_M:
+                raise InputError(f"{what} does not end below its start; raise its until_m")
+
+
+def end_slope(reach: Reach) -> float:
+    """The fall of the bed per metre between the last two sections."""
+    chainage_m, bed_m = reach.sections.chainage_m, reach.sections.bed_m
+    return float((bed_m[-2] - bed_m[-1]) / (chainage_m[-1] - chainage_m[-2]))

@@ -1,0 +1,58 @@
+"""What a run of the model gives back, and how it says that it could not go on."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from hydrodynamics.state import State
+from riverecho.aliases import FloatArray
+from riverecho.errors import InputError
+
+
+class StepFailure(InputError):
+    """The equations could not be solved. The message says where, when and what to change."""
+
+    def __init__(self, message: str, time_s: float, node: int, member: int) -> None:
+        super().__init__(message)
+        self.time_s, self.node, self.member = time_s, node, member
+
+
+class Balance(NamedTuple):
+    """The volumes of a run, for each member."""
+
+    inflow_m3: FloatArray
+    outflow_m3: FloatArray
+    initial_m3: FloatArray
+    final_m3: FloatArray
+
+    @property
+    def relative_error(self) -> FloatArray:
+        """The water unaccounted for, over all that was there or came in."""
+        lost = self.initial_m3 + self.inflow_m3 - self.outflow_m3 - self.final_m3
+        return lost / (self.initial_m3 + np.abs(self.inflow_m3))
+
+
+class Extremes(NamedTuple):
+    """The worst of any step of a run (nodes, members)."""
+
+    froude: FloatArray
+    froude_time_s: FloatArray
+    greatest_depth_m: FloatArray
+    least_depth_m: FloatArray
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """Levels and discharges as (times, sites, members), and the state at the last time."""
+
+    time_s: FloatArray
+    level_m: FloatArray
+    discharge_m3s: FloatArray
+    state: State
+    balance: Balance
+    extremes: Extremes
+    steps: int
+    """Taken by the members that needed most."""
+    failed_steps: int
+    """Steps that did not converge, and were taken again in halves."""

@@ -1,0 +1,116 @@
+"""Continuity at the nodes, solved by a double sweep over the tree.
+
+Newton's unknown is the wetted area, in which continuity is linear. Every iteration therefore
+conserves volume to rounding, whether or not it has converged.
+"""
+
+from hydrodynamics.scheme.layout import (
+    AREA,
+    BY_DOWN,
+    BY_UP,
+    CORRECTION,
+    COUPLING,
+    DEPTH,
+    DISCHARGE,
+    DRY_M,
+    INFLOW,
+    LATERAL,
+    LINK_LENGTH,
+    NODE_LENGTH,
+    OFFSET,
+    STORAGE,
+    SUPPLY,
+    WIDTH,
+    Block,
+    Drive,
+    Network,
+    kernel,
+)
+from riverecho.aliases import FloatArray, IntArray
+
+# The error that is left after a correction is about its square.
+_RELATIVE_TOLERANCE = 1e-3
+_LARGEST_LAST_CORRECTION_M = 2e-3
+_STILL_MS = 1e-6
+_LEAST_AREA_KEPT = 0.2
+
+
+@kernel
+def apply_forcing(network: Network, drive: Drive, block: Block, time_s: float) -> None:
+    """Set the inflow of each node and link, and the level beyond the outlet."""
+    before, after = 0, drive.time_s.size - 1
+    while after - before > 1:
+        middle = (before + after) // 2
+        before, after = (middle, after) if drive.time_s[middle] <= time_s else (before, middle)
+    span_s = drive.time_s[after] - drive.time_s[before]
+    late = (time_s - drive.time_s[before]) / span_s if span_s > 0 else 0.0
+    members, node, link = block.members, block.node, block.link
+    inflows, levels = drive.inflow_m3s, drive.outlet_level_m
+    for k in range(block.row.size):
+        node[INFLOW, k] = link[LATERAL, k] = 0.0
+    for entry in range(len(network.entry_place)):
+        source, first = network.entry_place[entry, 0], network.entry_place[entry, 1] * members
+        share = network.entry_share[entry, 0]
+        per_metre = network.entry_share[entry, 1] / max(block.fixed[LINK_LENGTH, first], 1e-300)
+        for m in range(members):
+            inflow = (1 - late) * inflows[before, source, m] + late * inflows[after, source, m]
+            node[INFLOW, first + m] += share * inflow
+            link[LATERAL, first + m] += per_metre * inflow
+    for m in range(members):
+        block.tail_level_m[m] = (1 - late) * levels[before, m] + late * levels[after, m]
+
+
+@kernel
+def sweep(downstream: IntArray, block: Block, base: FloatArray, stage_s: float) -> None:
+    """Solve for the level corrections.
+
+    Going down, each node passes on its outflow ``SUPPLY - STORAGE dh`` with its own ``dh``
+    eliminated. Coming back up gives the corrections.
+    """
+    node, link, members = block.node, block.link, max(block.members, 0)
+    flow, widths, lengths = block.flow, block.wet[WIDTH], block.fixed[NODE_LENGTH]
+    per_stage = 1 / stage_s
+    for k in range(block.row.size):
+        length_rate = lengths[k] * per_stage
+        node[STORAGE, k] = length_rate * widths[k]
+        node[SUPPLY, k] = node[INFLOW, k] - length_rate * (flow[AREA, k] - base[AREA, k])
+    for i in range(downstream.size):
+        first, first_below = i * members, max(downstream[i] * members, 0)
+        for m in range(members):
+            k = first + m
+            storage, supply = node[STORAGE, k], node[SUPPLY, k]
+            inverse = 1 / (storage + link[BY_UP, k])
+            correction, coupling = (supply - link[OFFSET, k]) * inverse, link[BY_DOWN, k] * inverse
+            node[CORRECTION, k], node[COUPLING, k] = correction, coupling
+            node[SUPPLY, first_below + m] += supply - storage * correction
+            node[STORAGE, first_below + m] += storage * coupling
+    for i in range(downstream.size - 1, -1, -1):
+        first, first_below = max(i * members, 0), max(downstream[i] * members, 0)
+        for m in range(members):
+            node[CORRECTION, first + m] += (
+                node[COUPLING, first + m] * node[CORRECTION, first_below + m]
+            )
+
+
+@kernel
+def correct(block: Block, tightening: float) -> int:
+    """Apply the corrections, and count the nodes that have yet to converge.
+
+    A node that would lose most of its water at once keeps some, and counts unless it is dry.
+    """
+    flow, wet, node = block.flow, block.wet, block.node
+    unsettled = 0
+    for k in range(block.row.size):
+        rise, depth, area = node[CORRECTION, k], wet[DEPTH, k], flow[AREA, k]
+        discharge = node[SUPPLY, k] - node[STORAGE, k] * rise
+        least_area = area if depth <= DRY_M else _LEAST_AREA_KEPT * area
+        new_area = area + wet[WIDTH, k] * rise
+        allowed_rise = tightening * min(_RELATIVE_TOLERANCE * depth, _LARGEST_LAST_CORRECTION_M)
+        allowed_change = tightening * 2 * _RELATIVE_TOLERANCE * abs(discharge)
+        settled = (abs(rise) <= allowed_rise + 10 * DRY_M) & (
+            abs(discharge - flow[DISCHARGE, k]) <= allowed_change + _STILL_MS * (area + 1)
+        )
+        unsettled += not settled
+        flow[AREA, k] = new_area if new_area > least_area else least_area
+        flow[DISCHARGE, k] = discharge
+    return unsettled

@@ -1,0 +1,82 @@
+"""The arrays that the kernels share, and the constants of the scheme."""
+
+from typing import NamedTuple
+
+import numba
+
+from riverecho.aliases import FloatArray, IntArray
+
+kernel = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract"})
+
+GRAVITY_MS2 = 9.81
+CRITICAL_FROUDE2 = 0.98
+"""The squared Froude number above which a node counts as supercritical."""
+DRY_M = 1e-7
+"""The film that a dry node keeps, so that it has a level and a conveyance."""
+
+# The rows of ``Block.fixed``.
+BED, INVERSE_WIDTH, ROUGHNESS, NODE_LENGTH, LINK_LENGTH = range(5)
+
+# The rows of ``Block.flow``, of its value at the start of a step, and of a stage's base.
+AREA, DISCHARGE = range(2)
+
+# The rows of ``Block.wet``, all functions of the area: FRICTION is 1 / K², FRICTION_DECAY is
+# -d ln(FRICTION) / dh, and HEAD and FROUDE2 are the velocity head and Fr² at a discharge of 1.
+LEVEL, DEPTH, WIDTH, FRICTION, FRICTION_DECAY, HEAD, FROUDE2 = range(7)
+
+# The rows of ``Block.link``. Linearised, Q = OFFSET + BY_UP dh_up - BY_DOWN dh_down.
+OFFSET, BY_UP, BY_DOWN, DOWN_WEIGHT, LATERAL = range(5)
+HEAD_GAIN, HEAD_GAIN_BY_Q, FROUDE2_UP, FROUDE2_DOWN = range(5, 9)
+
+# The rows of ``Block.node``. STORAGE and SUPPLY are the two sides of linearised continuity.
+INFLOW, STORAGE, SUPPLY, CORRECTION, COUPLING, PREDICTED = range(6)
+
+# The rows of ``Block.extremes``: the worst so far at each node, and when it was.
+PEAK_FROUDE2, PEAK_FROUDE2_TIME, PEAK_DEPTH, LEAST_DEPTH = range(4)
+
+# The kinds of outlet.
+NORMAL_OUTLET, LEVEL_OUTLET, RATED_OUTLET = range(3)
+
+
+class Network(NamedTuple):
+    """What all members share."""
+
+    table: FloatArray
+    """The rows of all nodes' section tables; see ``tables``."""
+    downstream: IntArray
+    exits: IntArray
+    exit_root_slope: FloatArray
+    outlet: int
+    rating: FloatArray
+    """Levels and discharges (2, points)."""
+    entry_place: IntArray
+    """Inflow and node (entries, 2)."""
+    entry_share: FloatArray
+    """The shares of the node and of its link (entries, 2)."""
+
+
+class Drive(NamedTuple):
+    """The forcing of a block."""
+
+    time_s: FloatArray
+    inflow_m3s: FloatArray
+    outlet_level_m: FloatArray
+
+
+class Block(NamedTuple):
+    """The working arrays of some members, as (rows, nodes × members) unless noted."""
+
+    members: int
+    row: IntArray
+    """The table row that held each node's water when it was last looked up."""
+    fixed: FloatArray
+    flow: FloatArray
+    wet: FloatArray
+    link: FloatArray
+    node: FloatArray
+    """Has one node more, beyond the outlet, whose level is never corrected."""
+    extremes: FloatArray
+    tail_level_m: FloatArray
+    """The level beyond the outlet (members)."""
+    volumes_m3: FloatArray
+    """The water that has entered and left (2, members)."""

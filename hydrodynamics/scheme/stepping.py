@@ -1,0 +1,182 @@
+"""Time steps by the two-stage, L-stable, second-order method of Alexander (1977).
+
+Each stage is a backward Euler solve over ``GAMMA`` of the step. The method needs no history, so a
+state can be saved, or changed by a filter, between any two steps; and it damps the gravity waves
+that a long step cannot resolve, where Crank-Nicolson would let them ring.
+"""
+
+import numpy as np
+
+from hydrodynamics.scheme.continuity import apply_forcing, correct, sweep
+from hydrodynamics.scheme.layout import (
+    AREA,
+    DEPTH,
+    DISCHARGE,
+    FROUDE2,
+    INFLOW,
+    LEAST_DEPTH,
+    LEVEL,
+    LINK_LENGTH,
+    PEAK_DEPTH,
+    PEAK_FROUDE2,
+    PEAK_FROUDE2_TIME,
+    PREDICTED,
+    WIDTH,
+    Block,
+    Drive,
+    Network,
+    kernel,
+)
+from hydrodynamics.scheme.momentum import (
+    linearise_exits,
+    linearise_links,
+    velocity_heads,
+    weigh_friction,
+)
+from hydrodynamics.scheme.tables import fill_areas, look_up
+from riverecho.aliases import FloatArray, IntArray
+
+GAMMA = 1 - 0.5**0.5
+MAX_HALVINGS = 24
+SHALLOW_M = 0.01
+"""Thinner water than this is left out of the error estimate and of the Froude number's record."""
+_MAX_ITERATIONS = 20
+_MAX_HALVINGS_FOR_ACCURACY = 10
+_SHORTEST_FOR_ACCURACY_S = 1.0
+_MAX_RETRIES = 20_000
+
+
+@kernel
+def solve_stage(
+    network: Network, block: Block, base: FloatArray, stage_s: float, tightening: float
+) -> bool:
+    """Newton's method from the block's present flow, whose look-up must be current and stays so."""
+    for _ in range(_MAX_ITERATIONS):
+        velocity_heads(network.table, block)
+        linearise_links(block, base, stage_s)
+        linearise_exits(network, block)
+        sweep(network.downstream, block, base, stage_s)
+        unsettled = correct(block, tightening)
+        look_up(network.table, block)
+        if unsettled == 0:
+            return True
+    return False
+
+
+@kernel
+def _blend(out: FloatArray, start: FloatArray, end: FloatArray, weight: float) -> None:
+    for row in range(2):
+        for k in range(out.shape[1]):
+            out[row, k] = start[row, k] + weight * (end[row, k] - start[row, k])
+
+
+@kernel
+def _predict(block: Block, start: FloatArray) -> None:
+    """Extrapolate the first stage to the end of the step, as the second's first guess."""
+    flow = block.flow
+    for k in range(block.row.size):
+        area = start[AREA, k] + (flow[AREA, k] - start[AREA, k]) / GAMMA
+        flow[AREA, k] = block.node[PREDICTED, k] = max(area, 0.5 * flow[AREA, k])
+        flow[DISCHARGE, k] += (flow[DISCHARGE, k] - start[DISCHARGE, k]) * (1 / GAMMA - 1)
+
+
+@kernel
+def _error_m(block: Block) -> float:
+    """The largest gap in level between the first-order prediction and the step's result."""
+    error, wet = 0.0, block.wet
+    for k in range(block.row.size):
+        gap = abs(block.flow[AREA, k] - block.node[PREDICTED, k])
+        if gap > error * wet[WIDTH, k] and wet[DEPTH, k] > SHALLOW_M:
+            error = gap / wet[WIDTH, k]
+    return error
+
+
+@kernel
+def _count_volumes(block: Block, volumes_m3: FloatArray, duration_s: float) -> None:
+    members, count = max(block.members, 0), block.row.size
+    for m in range(members):
+        entering = 0.0
+        for node in range(count // members):
+            entering += block.node[INFLOW, node * members + m]
+        volumes_m3[0, m] += duration_s * entering
+        volumes_m3[1, m] += duration_s * block.flow[DISCHARGE, count - members + m]
+
+
+@kernel
+def note_extremes(block: Block, time_s: float) -> None:
+    wet, extremes = block.wet, block.extremes
+    for k in range(block.row.size):
+        depth, froude2 = wet[DEPTH, k], block.flow[DISCHARGE, k] ** 2 * wet[FROUDE2, k]
+        extremes[PEAK_DEPTH, k] = max(extremes[PEAK_DEPTH, k], depth)
+        extremes[LEAST_DEPTH, k] = min(extremes[LEAST_DEPTH, k], depth)
+        if froude2 > extremes[PEAK_FROUDE2, k] and depth > SHALLOW_M:
+            # An exit that falls freely is critical by design.
+            extremes[PEAK_FROUDE2, k] = froude2 if block.fixed[LINK_LENGTH, k] > 0 else 0.0
+            extremes[PEAK_FROUDE2_TIME, k] = time_s
+
+
+@kernel
+def march(
+    network: Network,
+    drive: Drive,
+    block: Block,
+    edges_s: FloatArray,
+    slots: IntArray,
+    kept: IntArray,
+    record: FloatArray,
+    tolerance_m: float,
+) -> tuple[float, int, int]:
+    """Step through ``edges_s``, halving steps that fail or whose error exceeds ``tolerance_m``.
+
+    At an edge whose slot is not negative, the levels and discharges of the flat indices ``kept``
+    go into ``record[slot]``, and the run starts afresh from the levels, as a restart would.
+    Returns the time reached, the steps taken and the steps that failed.
+    """
+    start, base = np.empty_like(block.flow), np.empty_like(block.flow)
+    volumes = np.empty_like(block.volumes_m3)
+    steps = failures = halvings = 0
+    for edge in range(edges_s.size):
+        if slots[edge] >= 0:
+            for i in range(kept.size):
+                record[slots[edge], 0, i] = block.wet[LEVEL, kept[i]]
+                record[slots[edge], 1, i] = block.flow[DISCHARGE, kept[i]]
+        if edge == edges_s.size - 1:
+            break
+        if edge == 0 or slots[edge] >= 0:
+            fill_areas(network.table, block)
+            look_up(network.table, block)
+            halvings = 0
+        done, retries, span_s = 0.0, 0, edges_s[edge + 1] - edges_s[edge]
+        while done < 1:
+            fraction = 0.5**halvings
+            time_s, step_s = edges_s[edge] + done * span_s, fraction * span_s
+            weigh_friction(block, 1.0)
+            _blend(start, block.flow, block.flow, 0.0)
+            _blend(base, start, start, 0.0)
+            _blend(volumes, block.volumes_m3, block.volumes_m3, 0.0)
+            for stage in range(2):
+                if stage == 1:
+                    _blend(base, start, block.flow, 1 / GAMMA - 1)
+                    _predict(block, start)
+                    look_up(network.table, block)
+                apply_forcing(network, drive, block, time_s + (1 if stage else GAMMA) * step_s)
+                solved = solve_stage(network, block, base, GAMMA * step_s, 1.0)
+                if not solved:
+                    break
+                _count_volumes(block, volumes, (GAMMA if stage else 1 - GAMMA) * step_s)
+            error_m = _error_m(block) if solved and tolerance_m < np.inf else 0.0
+            can_refine = halvings < _MAX_HALVINGS_FOR_ACCURACY and step_s > _SHORTEST_FOR_ACCURACY_S
+            if solved and not (error_m > tolerance_m and can_refine):
+                _blend(block.volumes_m3, volumes, volumes, 0.0)
+                note_extremes(block, time_s + step_s)
+                done, steps = done + fraction, steps + 1
+                if halvings > 0 and 4 * error_m < tolerance_m and done % (2 * fraction) == 0:
+                    halvings -= 1
+                continue
+            failures, retries = failures + (not solved), retries + (not solved)
+            if halvings == MAX_HALVINGS or retries > _MAX_RETRIES:
+                return time_s, steps, failures
+            halvings += 1
+            _blend(block.flow, start, start, 0.0)
+            look_up(network.table, block)
+    return edges_s[-1], steps, failures
