@@ -1,6 +1,15 @@
 """Maps that a user holds: DEMs and geoids, water masks and river centrelines."""
 
+from riverecho.geography.centreline_files import read_centreline, write_centreline
 from riverecho.geography.centrelines import Centreline, brahmaputra_centreline
-from riverecho.geography.rasters import Grid, WaterMask
+from riverecho.geography.masks import WaterMask
+from riverecho.geography.rasters import Grid
 
-__all__ = ["Centreline", "Grid", "WaterMask", "brahmaputra_centreline"]
+__all__ = [
+    "Centreline",
+    "Grid",
+    "WaterMask",
+    "brahmaputra_centreline",
+    "read_centreline",
+    "write_centreline",
+]

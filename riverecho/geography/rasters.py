@@ -1,27 +1,22 @@
-"""Values on a map grid in any coordinate system: DEMs, geoids and water masks."""
+"""Values on a map grid in any coordinate system, and grids of heights: DEMs and geoids."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from riverecho.aliases import BoolArray, FloatArray, PathLike
+from riverecho.earth import geodesic, wrap_longitude
 from riverecho.errors import InputError
-from riverecho.files import atomic_path, existing_file
+from riverecho.geography.projections import from_map, is_geographic, to_map
+from riverecho.geography.raster_files import Bounds, Transform, read_band, write_geotiff
 
-Transform = tuple[float, float, float, float, float, float]
-"""``(a, b, c, d, e, f)``: the corner of a cell is at ``x = a col + b row + c``, and
-``y = d col + e row + f``."""
-
-
-@lru_cache(maxsize=16)
-def from_lat_lon(crs: str) -> Any:
-    """The ``pyproj.Transformer`` from (lon, lat) to (x, y) in ``crs``."""
-    from pyproj import Transformer
-
-    return Transformer.from_crs("EPSG:4326", crs, always_xy=True)
+_METRES_IN = {"ft": 0.3048, "foot": 0.3048, "feet": 0.3048, "us survey foot": 1200 / 3937}
+_METRES_IN |= {"cm": 0.01, "mm": 0.001}
+# Undeclared codes for a void: the second is that of GTX geoid files.
+_VOID_CODES = np.array([-9999, -88.8888], dtype=np.float32)
+_HIGHEST_M = 12e3
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,9 +29,12 @@ class Raster:
 
     def cell_of(self, lat: ArrayLike, lon: ArrayLike) -> tuple[FloatArray, FloatArray]:
         """Fractional row and column; whole numbers are the centres of cells."""
-        lat, lon = np.broadcast_arrays(np.asarray(lat, float), np.asarray(lon, float))
-        x, y = np.asarray(from_lat_lon(self.crs).transform(lon, lat))
+        x, y = to_map(self.crs, lat, lon)
         a, b, c, d, e, f = self.transform
+        if is_geographic(self.crs):
+            # The grid may count longitudes from 0 or from -180, or run past the date line.
+            middle = c + (a * self.values.shape[1] + b * self.values.shape[0]) / 2
+            x = middle + wrap_longitude(x - middle)
         determinant = a * e - b * d
         row = (a * (y - f) - d * (x - c)) / determinant
         column = (e * (x - c) - b * (y - f)) / determinant
@@ -44,76 +42,66 @@ class Raster:
 
     def lat_lon_of(self, row: ArrayLike, column: ArrayLike) -> tuple[FloatArray, FloatArray]:
         """The inverse of ``cell_of``."""
-        row, column = np.broadcast_arrays(np.add(row, 0.5), np.add(column, 0.5))
+        row, column = np.add(row, 0.5), np.add(column, 0.5)
         a, b, c, d, e, f = self.transform
-        x, y = a * column + b * row + c, d * column + e * row + f
-        lon, lat = np.asarray(from_lat_lon(self.crs).transform(x, y, direction="INVERSE"))
-        return lat, lon
+        return from_map(self.crs, a * column + b * row + c, d * column + e * row + f)
 
-    def save(self, path: PathLike) -> None:
-        """Write a GeoTIFF, atomically."""
-        import rasterio
+    def covers(self, lat: ArrayLike, lon: ArrayLike) -> BoolArray:
+        """Whether each place lies on the grid."""
+        return self._inside(*self.cell_of(lat, lon))
 
-        values = self.values.astype(np.uint8) if self.values.dtype == bool else self.values
-        layout = {"height": values.shape[0], "width": values.shape[1], "dtype": values.dtype}
-        place = {"crs": self.crs, "transform": rasterio.Affine(*self.transform)}
-        with (
-            atomic_path(path) as scratch,
-            rasterio.open(scratch, "w", count=1, compress="deflate", **layout, **place) as file,
-        ):
-            file.write(values, 1)
+    def nearest(self, lat: ArrayLike, lon: ArrayLike, outside: Any) -> NDArray[Any]:
+        """The value of the cell at each place, or ``outside``."""
+        row, column = self.cell_of(lat, lon)
+        inside = self._inside(row, column)
+        found = np.full(row.shape, outside, dtype=self.values.dtype)
+        cells = (np.floor(each[inside] + 0.5).astype(int) for each in (row, column))
+        found[inside] = self.values[tuple(cells)]
+        return found
+
+    @property
+    def cell_size_m(self) -> tuple[float, float]:
+        """From one row to the next and from one column to the next, at the middle."""
+        row, column = np.divide(self.values.shape, 2)
+        lat, lon = self.lat_lon_of(row - np.array([1, 0, 0]), column - np.array([0, 0, 1]))
+        down_m, across_m = geodesic().line_lengths(lon, lat)
+        return float(down_m), float(across_m)
+
+    def _inside(self, row: FloatArray, column: FloatArray) -> BoolArray:
+        rows, columns = self.values.shape
+        return (row >= -0.5) & (row < rows - 0.5) & (column >= -0.5) & (column < columns - 0.5)
 
 
 class Grid(Raster):
     """Heights in metres, such as a DEM or a geoid. NaN marks a void."""
 
     @classmethod
-    def read(cls, path: PathLike) -> Self:
-        band, crs, transform = _read_band(path)
-        return cls(band.astype(np.float32).filled(np.nan), crs, transform)
+    def read(cls, path: PathLike, bounds: Bounds | None = None) -> Self:
+        """Read a GeoTIFF, netCDF, GTX, ISG or SRTM grid, or the part that covers ``bounds``."""
+        band = read_band(path, bounds=bounds)
+        heights = band.values.astype(np.float32, copy=False).filled(np.nan)
+        heights[np.isin(heights, _VOID_CODES)] = np.nan
+        heights *= _METRES_IN.get(band.unit.lower(), 1.0)
+        heights[np.abs(heights) > _HIGHEST_M] = np.nan
+        if np.isnan(heights).all():
+            raise InputError(f"{path}: it holds no heights in metres; check the file")
+        return cls(heights, band.crs, band.transform)
+
+    def save(self, path: PathLike) -> None:
+        """Write a GeoTIFF, atomically."""
+        bands = {"height_m": self.values.astype(np.result_type(self.values, np.float32))}
+        write_geotiff(path, bands, self.crs, self.transform, nodata=np.nan)
 
     def at(self, lat: ArrayLike, lon: ArrayLike) -> FloatArray:
-        """Bilinear heights; NaN outside the grid."""
+        """Bilinear heights; NaN outside the grid and beside a void."""
         from scipy.ndimage import map_coordinates
 
         row, column = self.cell_of(lat, lon)
-        inside = _inside(self.values, row, column)
+        inside = self._inside(row, column)
+        rows, columns = self.values.shape
+        circles_earth = is_geographic(self.crs) and np.isclose(columns * self.transform[0], 360)
+        cells = [np.clip(row[inside], 0, rows - 1), column[inside]]
         heights = np.full(row.shape, np.nan)
-        cells = [row[inside], column[inside]]
-        heights[inside] = map_coordinates(self.values, cells, float, order=1, mode="nearest")
+        mode = "grid-wrap" if circles_earth else "nearest"
+        heights[inside] = map_coordinates(self.values, cells, float, order=1, mode=mode)
         return heights
-
-
-class WaterMask(Raster):
-    """True where there is water."""
-
-    @classmethod
-    def read(cls, path: PathLike) -> Self:
-        band, crs, transform = _read_band(path)
-        return cls((band > 0).filled(False), crs, transform)
-
-    def contains(self, lat: ArrayLike, lon: ArrayLike) -> BoolArray:
-        """Whether each place is water; False outside the mask."""
-        row, column = self.cell_of(lat, lon)
-        inside = _inside(self.values, row, column)
-        water = np.zeros(row.shape, dtype=bool)
-        cells = (np.floor(each[inside] + 0.5).astype(int) for each in (row, column))
-        water[inside] = self.values[tuple(cells)]
-        return water
-
-
-def _inside(values: NDArray[Any], row: FloatArray, column: FloatArray) -> BoolArray:
-    rows, columns = values.shape
-    return (row >= -0.5) & (row < rows - 0.5) & (column >= -0.5) & (column < columns - 0.5)
-
-
-def _read_band(path: PathLike) -> tuple[np.ma.MaskedArray, str, Transform]:
-    import rasterio
-
-    try:
-        with rasterio.open(existing_file(path)) as file:
-            if file.crs is None:
-                raise InputError(f"{path}: it has no coordinate system; save it with one")
-            return file.read(1, masked=True), file.crs.to_wkt(), file.transform[:6]
-    except rasterio.errors.RasterioError:
-        raise InputError(f"{path}: not a readable GeoTIFF; copy or export it again") from None

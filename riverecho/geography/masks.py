@@ -1,0 +1,119 @@
+"""Where the water is, from a raster or from polygons."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from riverecho.aliases import BoolArray, FloatArray, PathLike
+from riverecho.errors import InputError
+from riverecho.geography.projections import from_map, local_crs, to_map
+from riverecho.geography.raster_files import Bounds, read_band, write_geotiff
+from riverecho.geography.rasters import Raster
+from riverecho.geography.vector_files import read_shapes, reprojected, vector_format
+
+_POLYGON_CELLS = 16e6
+_FINEST_CELL_M = 5.0
+
+
+@dataclass(frozen=True, eq=False)
+class WaterMask(Raster):
+    """True where there is water."""
+
+    outline: Any = None
+    """The shapely polygons in ``crs`` that the cells were drawn from, if there were any."""
+
+    @classmethod
+    def read(
+        cls,
+        path: PathLike,
+        bounds: Bounds | None = None,
+        *,
+        water: Sequence[float] = (),
+        layer: str | None = None,
+    ) -> Self:
+        """Read a raster, or the polygons of a GeoJSON, shapefile or GeoPackage, in any CRS.
+
+        ``water`` lists the values that mean water in a raster of several classes, and
+        ``bounds`` crops a raster. Cells without data are not water.
+        """
+        if vector_format(path):
+            return cls.from_polygons(*read_shapes(path, "polygons", layer))
+        band = read_band(path, bounds=bounds)
+        wet = np.isin(band.values.data, water) if water else _wet_cells(band.values, path)
+        return cls(wet & ~np.ma.getmaskarray(band.values), band.crs, band.transform)
+
+    @classmethod
+    def from_polygons(cls, polygons: Any, crs: str) -> Self:
+        """The mask of some shapely polygons. ``contains`` follows their exact edges."""
+        import shapely
+        from rasterio import Affine
+        from rasterio.features import rasterize
+
+        local = local_crs(*from_map(crs, *shapely.get_coordinates(polygons).T))
+        outline = shapely.union_all(shapely.make_valid(reprojected(polygons, crs, local)))
+        shapely.prepare(outline)
+        west, south, east, north = outline.bounds
+        cell_m = max(_FINEST_CELL_M, np.sqrt((east - west) * (north - south) / _POLYGON_CELLS))
+        shape = (int((north - south) / cell_m) + 3, int((east - west) / cell_m) + 3)
+        transform = (cell_m, 0.0, west - cell_m, 0.0, -cell_m, north + cell_m)
+        cells = rasterize([outline], shape, transform=Affine(*transform), dtype=np.uint8)
+        return cls(cells.astype(bool), local, transform, outline)
+
+    def save(self, path: PathLike) -> None:
+        """Write the cells as a GeoTIFF of 1 for water and 0 for land, atomically."""
+        write_geotiff(path, {"water": self.values.astype(np.uint8)}, self.crs, self.transform)
+
+    def contains(self, lat: ArrayLike, lon: ArrayLike) -> BoolArray:
+        """Whether each place is water; False outside the mask."""
+        if self.outline is None:
+            return self.nearest(lat, lon, False).astype(bool, copy=False)
+        import shapely
+
+        return np.asarray(shapely.intersects_xy(self.outline, *to_map(self.crs, lat, lon)))
+
+    @property
+    def area_m2(self) -> float:
+        """The area of water, taking all cells to be the size of the middle one."""
+        if self.outline is not None:
+            return float(self.outline.area)
+        return float(np.count_nonzero(self.values) * np.prod(self.cell_size_m))
+
+    def water_places(self, spacing_m: float) -> tuple[FloatArray, FloatArray]:
+        """Latitudes and longitudes such that all the water lies within ``spacing_m`` of one."""
+        block = max(1, int(spacing_m / max(self.cell_size_m)))
+        wet = self.values
+        for axis in (1, 0):
+            wet = np.logical_or.reduceat(wet, np.arange(0, wet.shape[axis], block), axis)
+        rows, columns = np.nonzero(wet)
+        # Cells wider than the spacing get several places each.
+        split = int(np.ceil(max(self.cell_size_m) / spacing_m))
+        inner = (np.arange(split) + 0.5) / split * block - 0.5
+        lat, lon = self.lat_lon_of(
+            block * rows[:, None, None] + inner[:, None], block * columns[:, None, None] + inner
+        )
+        if self.outline is not None:  # A channel may be narrower than a cell.
+            import shapely
+
+            edge = shapely.segmentize(self.outline.simplify(spacing_m / 10), spacing_m)
+            edge_lat, edge_lon = from_map(self.crs, *shapely.get_coordinates(edge).T)
+            lat, lon = np.append(lat, edge_lat), np.append(lon, edge_lon)
+        known = np.isfinite(lat)
+        return lat[known], lon[known]
+
+
+def _wet_cells(values: np.ma.MaskedArray, path: PathLike) -> BoolArray:
+    """Water is the one value other than zero, or a share of at least one half."""
+    marked = values.data[(values != 0).filled(False)]
+    if not marked.size or 0 < marked.min() == marked.max():
+        return values.data > 0
+    if values.dtype.kind == "f" and marked.min() > 0 and marked.max() <= 1:
+        return values.data >= 0.5
+    classes = np.unique(marked[:: 1 + marked.size // 1_000_000])
+    shown = ", ".join(f"{each:g}" for each in classes[:8]) + (", …" if classes.size > 8 else "")
+    raise InputError(
+        f"{path}: beside 0 it holds {shown}, so water is not one value; make a plain mask with "
+        f"riverecho mask {path} --water VALUE --out mask.tif"
+    )
