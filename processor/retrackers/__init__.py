@@ -8,6 +8,7 @@ Each module in ``methods`` is one retracker. The modules beside this one are wha
 
 from processor.retrackers.interface import Retracked, Retracker, Surroundings
 from processor.retrackers.registry import DEFAULT_RETRACKER, RETRACKERS, retracker_named
+from processor.retrackers.repairs import repair
 from processor.retrackers.stage import locate, retrack, to_heights
 
 __all__ = [
@@ -17,6 +18,7 @@ __all__ = [
     "Retracker",
     "Surroundings",
     "locate",
+    "repair",
     "retrack",
     "retracker_named",
     "to_heights",

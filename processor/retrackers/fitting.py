@@ -17,7 +17,7 @@ from riverecho.products import Flag, Waveforms
 Likelihood: TypeAlias = Literal["least-squares", "gamma"]
 
 _BLOCK = 128
-_GAMMA_FLOOR = 0.05
+_GAMMA_FLOOR = 0.25
 """Added to echo and model, as a share of the peak. No model has the range sidelobes ahead of
 the leading edge, and a pure Gamma likelihood would fit little else."""
 

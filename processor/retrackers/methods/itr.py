@@ -13,6 +13,7 @@ from processor.retrackers.edges import threshold_edges
 from processor.retrackers.interface import Retracked, Retracker, Surroundings
 from processor.retrackers.peaks import best_of_each
 from processor.retrackers.subwaveforms import Detection, subwaveforms
+from processor.retrackers.track import window_top_gates
 from riverecho.errors import InputError
 from riverecho.products import Waveforms
 
@@ -25,7 +26,8 @@ class Itr(Retracker):
     threshold: float | None = Field(None, gt=0, lt=1)
     """The share of the sub-waveform's OCOG amplitude. If unset, 0.5 if pulse-limited, else 0.8."""
     choose: Literal["first", "strongest", "dem"] = "first"
-    """Which sub-waveform: the nearest in range, the brightest, or the one closest to the DEM."""
+    """Which sub-waveform: the nearest in range, the brightest, or the one closest to the DEM,
+    which stands on the waveforms' geoid, or on the ellipsoid if they have none."""
     detection: Detection = Detection()
 
     @property
@@ -42,8 +44,8 @@ class Itr(Retracker):
         if self.choose == "dem":
             if surroundings.dem is None:
                 raise InputError('"itr" cannot choose by a DEM that it was not given; give one')
-            above_m = waveforms.height_at(np.zeros(len(waveforms)))
-            above_m = above_m - surroundings.dem.at(waveforms.lat, waveforms.lon)
+            above_m = window_top_gates(waveforms) * waveforms.gate_spacing_m
+            above_m -= surroundings.dem.at(waveforms.lat, waveforms.lon)
             cost = np.abs(above_m[spans.row] - found.gate * waveforms.gate_spacing_m)
         chosen = best_of_each(spans.row, cost)
         return found[chosen].spread(spans.row[chosen], len(waveforms))

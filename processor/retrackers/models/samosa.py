@@ -21,8 +21,12 @@ from riverecho.aliases import FloatArray
 from riverecho.earth import EQUATORIAL_RADIUS_M, FLATTENING
 from riverecho.products import Waveforms
 
-RESPONSE_WIDTH = {"none": 0.47, "hamming": 0.55, "hann": 0.61}
-"""The Gaussian, in resolution cells, that stands in for the response of each window."""
+RESPONSE_WIDTH = {"none": 0.42, "hamming": 0.55, "hann": 0.61}
+"""The Gaussian, in resolution cells, that stands in for the response of each window.
+
+The tapers' match their half-power widths. That of sinc² is 0.38; its sidelobes make 0.42 the
+width that returns the true wave height from echoes computed with the exact response.
+"""
 
 _FIRST_XI, _LAST_XI, _STEPS = -7.0, 20.0, 256
 _SCALARS = 10
@@ -55,9 +59,9 @@ class Stack:
         aft, fore = np.sort(ends, axis=0)[..., None] + np.array([-1e-3, 1e-3])[:, None, None]
         beam = np.arange(-(radar.pulses // 2), radar.pulses // 2 + 1.0)
         covered = np.clip(np.minimum(beam + 0.5, fore) - np.maximum(beam - 0.5, aft), 0, 1)
-        place = np.clip((beam - aft) / (fore - aft), 0, 1)
+        place = np.clip(beam / np.maximum(np.abs(aft), np.abs(fore)), -1, 1)
         pedestal = {"none": 1.0, "hamming": 0.54, "hann": 0.5}[formation.look_weights]
-        return cls(beam, covered * (pedestal - (1 - pedestal) * np.cos(2 * np.pi * place)))
+        return cls(beam, covered * (pedestal + (1 - pedestal) * np.cos(np.pi * place)))
 
 
 @cache

@@ -1,0 +1,86 @@
+"""``riverecho retrack``."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from experiments.cli.console import fail, progress_bar, say, warn
+from experiments.cli.worker_options import Cores, Scheduler
+
+
+def command(
+    files: Annotated[list[Path], typer.Argument(help="Waveforms: ours or an agency's.")],
+    out: Annotated[Path, typer.Option(help="The heights, as .csv or .nc.")] = Path("heights.csv"),
+    retracker: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME", help="One from `riverecho list`, or your own FILE.py:FUNCTION."
+        ),
+    ] = None,
+    threshold: Annotated[
+        float | None, typer.Option(metavar="Q", help="The share of the amplitude, between 0 and 1.")
+    ] = None,
+    changes: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="KEY=VALUE", help="A retracker's setting; may be repeated."),
+    ] = None,
+    mask: Annotated[
+        Path | None, typer.Option(help="A water mask, for retrackers that use one.")
+    ] = None,
+    dem: Annotated[Path | None, typer.Option(help="A DEM, for retrackers that use one.")] = None,
+    geoid: Annotated[Path | None, typer.Option(help="A geoid grid, which gives level_m.")] = None,
+    region: Annotated[
+        str | None,
+        typer.Option(metavar="W,S,E,N", help="Keep only this box in degrees, or a polygon file."),
+    ] = None,
+    repair: Annotated[
+        bool, typer.Option("--repair", help="Patch negative and missing gates.")
+    ] = False,
+    repair_outliers: Annotated[
+        float | None,
+        typer.Option(metavar="SIGMAS", help="Also patch gates this far from the mean waveform."),
+    ] = None,
+    cores: Cores = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Turn waveforms into heights, one row for each.
+
+    A file that cannot be read is reported and the others are written; the exit status is then 2.
+    """
+    from experiments.execution import workers
+    from experiments.retracking import (
+        Job,
+        check_output,
+        choose_retracker,
+        joined,
+        retrack_files,
+        summary,
+    )
+    from riverecho.geography import Grid, WaterMask
+    from riverecho.settings import parse_assignments
+
+    check_output(out, files)
+    job = Job(
+        choose_retracker(retracker, threshold, parse_assignments(changes or [])),
+        mask=WaterMask.read(mask) if mask else None,
+        dem=Grid.read(dem) if dem else None,
+        geoid=Grid.read(geoid) if geoid else None,
+        region=region,
+        repair=repair,
+        repair_deviations=repair_outliers,
+    )
+    with workers(cores, scheduler), progress_bar("retracking") as progress:
+        outcomes = retrack_files(files, job, progress)
+    for note in dict.fromkeys(note for each in outcomes for note in each.notes):
+        warn(note)
+    faults = [each.fault for each in outcomes if each.fault]
+    for fault in dict.fromkeys(faults):
+        fail(fault)
+    if len(faults) < len(files):
+        heights = joined(outcomes)
+        heights.save(out)
+        left_out = f" {len(faults)} of {len(files)} files are left out." if faults else ""
+        say(f"Wrote {out}: {summary(heights)} by {job.retracker.name}.{left_out}")
+    if faults:
+        raise typer.Exit(2 if all(each.input_at_fault for each in outcomes if each.fault) else 1)

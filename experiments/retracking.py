@@ -1,0 +1,148 @@
+"""Retracking many files at once, so that a bad one costs only itself."""
+
+import warnings
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from experiments.execution import parallel_map
+from processor.retrackers import (
+    DEFAULT_RETRACKER,
+    RETRACKERS,
+    Retracker,
+    repair,
+    retrack,
+    retracker_named,
+)
+from processor.retrackers.plugins import Plugin, load_function
+from riverecho.aliases import Progress
+from riverecho.errors import InputError
+from riverecho.formats import read_waveforms
+from riverecho.geography import Grid, WaterMask
+from riverecho.products import Heights, Waveforms
+from riverecho.products.flags import flag_names
+from riverecho.products.storage import check_suffix
+
+
+@dataclass(frozen=True)
+class Job:
+    """What is done to every file."""
+
+    retracker: Retracker
+    mask: WaterMask | None = None
+    dem: Grid | None = None
+    geoid: Grid | None = None
+    region: str | None = None
+    repair: bool = False
+    repair_deviations: float | None = None
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """One file's heights, or why it has none."""
+
+    file: Path
+    heights: Heights | None = None
+    notes: tuple[str, ...] = ()
+    fault: str = ""
+    input_at_fault: bool = True
+
+
+def choose_retracker(
+    name: str | None, threshold: float | None, settings: Mapping[str, Any]
+) -> Retracker:
+    """The retracker of a command line. A threshold with no name means the threshold retracker."""
+    if threshold is not None:
+        name, settings = name or "threshold", {**settings, "threshold": threshold}
+        if name in RETRACKERS and "threshold" not in RETRACKERS[name].model_fields:
+            able = [key for key, each in RETRACKERS.items() if "threshold" in each.model_fields]
+            raise InputError(
+                f'--threshold means nothing to "{name}"; leave it out, or use {", ".join(able)}'
+            )
+    if name and ":" in name:
+        return Plugin(function=load_function(name), keywords=dict(settings))
+    return retracker_named(name or DEFAULT_RETRACKER, **settings)
+
+
+def check_output(out: Path, files: Sequence[Path]) -> None:
+    """Refuse, before any work, a name that cannot be written or that would destroy an input."""
+    check_suffix(Heights, out)
+    if out.resolve() in {each.resolve() for each in files}:
+        raise InputError(f"{out}: this is one of the files to retrack; give --out another name")
+
+
+def retrack_files(files: Sequence[Path], job: Job, progress: Progress) -> list[Outcome]:
+    """The outcome of each file, in the order given."""
+    outcomes = {}
+    for index, outcome in parallel_map(partial(_attempt, job), files):
+        outcomes[index] = outcome
+        progress(len(outcomes), len(files))
+    return [outcomes[index] for index in range(len(files))]
+
+
+def joined(outcomes: Sequence[Outcome]) -> Heights:
+    """All the heights. If there were several files, ``pass_id`` names the file of each row."""
+    made = [(each.file, each.heights) for each in outcomes if each.heights is not None]
+    if len(outcomes) == 1:
+        return made[0][1]
+    stems = Counter(file.stem for file, _ in made)
+    parts = [
+        part.replace(pass_id=np.full(len(part), file.stem if stems[file.stem] == 1 else str(file)))
+        for file, part in made
+    ]
+    provenance = parts[0].provenance.replace(
+        source=f"{len(parts)} files", simulated=any(part.provenance.simulated for part in parts)
+    )
+    return Heights.concatenate(parts).replace(provenance=provenance)
+
+
+def summary(heights: Heights) -> str:
+    """Such as "98 heights from 100 waveforms (2 no_echo)"."""
+    failures = Counter(flag_names(heights.flag[~heights.valid]).tolist()).most_common()
+    reasons = f" ({', '.join(f'{count} {name}' for name, count in failures)})" if failures else ""
+    return f"{heights.valid.sum()} heights from {len(heights)} waveforms{reasons}"
+
+
+def _attempt(job: Job, file: Path) -> Outcome:
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            waveforms = read_waveforms(file, job.region)
+            heights = _retrack(job, file, waveforms)
+    except InputError as error:
+        return Outcome(file, fault=str(error))
+    except Exception as error:  # a night's other files must survive even a bug
+        return Outcome(file, fault=f"{file}: {type(error).__name__}: {error}", input_at_fault=False)
+    notes = (*(str(each.message) for each in caught), *_notes(job, file, waveforms, heights))
+    return Outcome(file, heights, notes)
+
+
+def _retrack(job: Job, file: Path, waveforms: Waveforms) -> Heights:
+    if job.repair or job.repair_deviations is not None:
+        waveforms = repair(waveforms, job.repair_deviations)
+    try:
+        return retrack(waveforms, job.retracker, mask=job.mask, dem=job.dem, geoid=job.geoid)
+    except InputError as error:
+        raise InputError(f"{file}: {error}") from None
+
+
+def _notes(job: Job, file: Path, waveforms: Waveforms, heights: Heights) -> list[str]:
+    notes = []
+    if waveforms.dry_troposphere_m is None:
+        notes.append(
+            f"{file}: it has no tropospheric correction, so its heights read about 2.4 m low"
+        )
+    if job.geoid is not None and (missed := np.isnan(heights.level_m[heights.valid]).sum()):
+        notes.append(f"{file}: the geoid does not cover {missed} heights, which have no level_m")
+    for name, given in (("mask", job.mask), ("dem", job.dem)):
+        # An interferometer's phase is unwrapped with them, whatever the retracker.
+        if given is not None and name not in job.retracker.uses and waveforms.phase_rad is None:
+            notes.append(
+                f'"{job.retracker.name}" makes no use of --{name}; to select heights by it, '
+                "give it to `riverecho levels`"
+            )
+    return notes
