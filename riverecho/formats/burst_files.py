@@ -23,6 +23,15 @@ _READING = threading.Lock()
 
 
 @dataclass(frozen=True)
+class BurstRequest:
+    """The options of ``open_bursts``."""
+
+    region: Region | None
+    calibrated: bool
+    calibration: PathLike | None
+
+
+@dataclass(frozen=True)
 class BurstFile:
     """A ``BurstSource`` that opens its file for each block, and so needs no closing."""
 
@@ -33,8 +42,10 @@ class BurstFile:
         return len(self.rows)
 
     def __getitem__(self, rows: slice, /) -> Bursts:
+        chosen = self.rows[rows]
+        backward = (rows.step or 1) < 0
         with _READING:
-            return self.read(self.rows[rows])
+            return self.read(chosen[::-1])[::-1] if backward else self.read(chosen)
 
 
 @dataclass(frozen=True)

@@ -3,8 +3,8 @@
 Ocean tides, the inverse barometer and sea-state bias do not act on rivers, and are never read.
 """
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,6 +13,9 @@ from riverecho.formats.variables import Variables
 
 _REACH_S = 3.0
 """How far a 1 Hz value is carried across a gap."""
+_LARGEST_M = 10.0
+"""A larger correction is a fill value that the file does not declare."""
+_LARGEST_GEOID_M = 200.0
 
 
 @dataclass(frozen=True)
@@ -51,9 +54,10 @@ def telemetry_fields(
 ) -> dict[str, FloatArray]:
     """The fields of ``Telemetry``, from the terms that a file has, each at the echoes' times."""
 
-    def best(sources: tuple[str, ...]) -> FloatArray | None:
+    def best(sources: tuple[str, ...], limit_m: float = _LARGEST_M) -> FloatArray | None:
         merged = None
         for each in (values[name] for name in sources if name in values):
+            each = np.where(np.abs(each) < limit_m, each, np.nan)
             merged = each if merged is None else np.where(np.isnan(merged), each, merged)
         return merged
 
@@ -64,24 +68,31 @@ def telemetry_fields(
         "wet_troposphere_m": best(names.wet_troposphere),
         "ionosphere_m": best(names.ionosphere),
         "tide_m": np.sum(known_tides, axis=0) if known_tides else None,
-        "geoid_m": best(names.geoid),
+        "geoid_m": best(names.geoid, _LARGEST_GEOID_M),
     }
     return {name: each for name, each in fields.items() if each is not None}
 
 
-def read_corrections(
-    file: Variables, names: CorrectionNames, time_1hz: str, time_s: FloatArray
+def read_series(
+    file: Variables, names: Iterable[str], time_1hz: str, time_s: FloatArray
 ) -> dict[str, FloatArray]:
-    """The corrections of a netCDF file at ``time_s``, which is on the file's own time scale.
+    """Those of ``names`` that a file has, at ``time_s``, which is on the file's own time scale.
 
     A variable with one value per record of ``file`` is taken as it is.
     """
     whole = file.ending("")
     sample_time_s = whole.time_s(time_1hz) if time_1hz in whole else np.empty(0)
     values = {}
-    for name in filter(whole.__contains__, names.all()):
+    for name in filter(whole.__contains__, names):
         if whole.shape(name) == sample_time_s.shape:
             values[name] = interpolate(time_s, sample_time_s, whole[name])
         elif whole.shape(name) == file.axes:
-            values[name] = Variables(file.dataset, file.path, "", file.axes, file.rows)[name]
-    return telemetry_fields(names, values)
+            values[name] = replace(file, suffix="")[name]
+    return values
+
+
+def read_corrections(
+    file: Variables, names: CorrectionNames, time_1hz: str, time_s: FloatArray
+) -> dict[str, FloatArray]:
+    """The fields of ``Telemetry`` that a netCDF file can fill."""
+    return telemetry_fields(names, read_series(file, names.all(), time_1hz, time_s))

@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from riverecho.aliases import FloatArray
-from riverecho.earth import LIGHT_SPEED_M_S, MEAN_RADIUS_M
+from riverecho.aliases import BoolArray, FloatArray
+from riverecho.earth import LIGHT_SPEED_M_S
+from riverecho.formats.backscatter import sigma0_scale_db
 from riverecho.formats.corrections import CorrectionNames, read_corrections
 from riverecho.formats.regions import Region
 from riverecho.formats.track import Track
@@ -27,9 +28,7 @@ CORRECTIONS = CorrectionNames(
     load_tide=("load_tide_01",),
 )
 _MODE_BY_GATES = {128: "lrm", 256: "sar", 1024: "sarin"}
-_NARROW_BAND = 2
-_HAMMING_WIDENING = 1.486 * 0.886
-"""The width of a Hamming-weighted Doppler beam, in beam spacings."""
+NARROW_BAND = 2
 
 
 def read_l1b(file: Variables, region: Region | None) -> Waveforms:
@@ -45,17 +44,17 @@ def read_l1b(file: Variables, region: Region | None) -> Waveforms:
     window_range_m = LIGHT_SPEED_M_S / 2 * file["window_del"]
     motion = track.motion(rows, file["sat_vel_vec"])
     transmit_power_w = file.filled("transmit_pwr", instrument.transmit_power_w)
-    degraded = file.filled("flag_mcd", 0) < 0
+    doppler_speed_m_s = None if instrument.mode == "lrm" else motion["speed_m_s"]
     return track.waveforms(
         rows,
-        rejected=degraded | (file.filled("flag_instr_conf_rx_bwdt", 0) == _NARROW_BAND),
+        rejected=rejected(file),
         instrument=instrument,
         formation=formation(instrument, gates),
         reference_gate=gates / 2,
         window_range_m=window_range_m,
         power=watts(file["pwr_waveform"], file["echo_scale_factor"], file["echo_scale_pwr"]),
         sigma0_scale_db=sigma0_scale_db(
-            instrument, window_range_m, motion["speed_m_s"], transmit_power_w
+            instrument, window_range_m, transmit_power_w, doppler_speed_m_s
         ),
         looks=file.filled("echo_numval", 0),
         **motion,
@@ -78,26 +77,20 @@ def watts(counts: FloatArray, factor: FloatArray, exponent: FloatArray) -> Float
         return counts * (factor * np.exp2(exponent))[:, None]
 
 
-def sigma0_scale_db(
-    instrument: Instrument, range_m: FloatArray, speed_m_s: FloatArray, transmit_power_w: FloatArray
-) -> FloatArray:
-    """The sigma0 of an echo of one watt: the radar equation over the first range cell."""
-    wavelength_m = instrument.wavelength_m
-    with np.errstate(divide="ignore", invalid="ignore"):
-        curvature = 1 + range_m / MEAN_RADIUS_M
-        radius_m = np.sqrt(2 * range_m * instrument.range_resolution_m / curvature)
-        if instrument.mode == "lrm":
-            area_m2 = np.pi * radius_m**2
-        else:
-            burst_m = speed_m_s * instrument.pulses / instrument.prf_hz
-            area_m2 = 2 * radius_m * _HAMMING_WIDENING * wavelength_m * range_m / (2 * burst_m)
-        loss = (4 * np.pi) ** 3 * range_m**4 / (transmit_power_w * wavelength_m**2 * area_m2)
-        return 10 * np.log10(loss) - 2 * instrument.antenna_gain_db
+def rejected(file: Variables) -> BoolArray:
+    """The records that ESA says not to process, and those tracked at an eighth of the bandwidth."""
+    narrow = file.filled("flag_instr_conf_rx_bwdt", 0) == NARROW_BAND
+    return narrow | (file.filled("flag_mcd", 0) < 0)
+
+
+def attitude_from_vectors(beam: FloatArray, baseline: FloatArray) -> dict[str, FloatArray]:
+    """Small angles from the directions of the beam and the baseline in the CryoSat frame."""
+    return {"roll_rad": -baseline[:, 0], "pitch_rad": beam[:, 1], "yaw_rad": -baseline[:, 1]}
 
 
 def _attitude(file: Variables) -> dict[str, FloatArray]:
-    # ESA's pitch is positive nose down, which turns the antenna backward.
-    signs = {"roll": 1, "pitch": -1, "yaw": 1}
+    # ESA's positive roll turns the antenna to the left, and its positive pitch, backward.
+    signs = {"roll": -1, "pitch": -1, "yaw": 1}
     angles = {axis: file.get(f"off_nadir_{axis}_angle_str") for axis in signs}
     return {
         f"{axis}_rad": signs[axis] * np.radians(degrees)
@@ -107,7 +100,7 @@ def _attitude(file: Variables) -> dict[str, FloatArray]:
 
 
 def _stack(file: Variables) -> dict[str, Any]:
-    first, last = file.get("dop_angle_start"), file.get("dop_angle_stop")
+    first, last = file.get("look_angle_start"), file.get("look_angle_stop")
     centre, looks = file.get("stack_centre"), file.get("echo_numval")
     fields = {
         "first_look_rad": first,
@@ -124,4 +117,5 @@ def _stack(file: Variables) -> dict[str, Any]:
 def _interferogram(file: Variables) -> dict[str, FloatArray]:
     for name in ("coherence_waveform", "ph_diff_waveform"):
         file.require_shape(name, [file.shape("pwr_waveform")])
+    # ESA's phase falls towards the right of the track.
     return {"coherence": file["coherence_waveform"], "phase_rad": -file["ph_diff_waveform"]}

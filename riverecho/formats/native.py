@@ -4,7 +4,7 @@ from functools import partial
 from typing import TypeVar
 
 from riverecho.aliases import IntArray, PathLike
-from riverecho.formats.burst_files import BurstFile, Orbit
+from riverecho.formats.burst_files import BurstFile, BurstRequest, Orbit
 from riverecho.formats.records import runs
 from riverecho.formats.regions import Region, rows_in
 from riverecho.formats.variables import Variables
@@ -19,11 +19,13 @@ def read_waveforms(file: Variables, region: Region | None) -> Waveforms:
     return _load_rows(Waveforms, file.path, rows_in(region, file["lat"], file["lon"], file.path))
 
 
-def open_bursts(file: Variables, region: Region | None, calibrated: bool) -> BurstFile:
+def open_bursts(file: Variables, request: BurstRequest) -> BurstFile:
     Bursts.load(file.path, slice(0, 0))
     names = ("time", "position_m", "velocity_m_s", "window_range_m")
     orbit = Orbit(file.path, *(file[name] for name in names))
-    return BurstFile(orbit.rows_seeing(region), partial(_read_block, file.path, calibrated))
+    return BurstFile(
+        orbit.rows_seeing(request.region), partial(_read_block, file.path, request.calibrated)
+    )
 
 
 def _read_block(path: PathLike, calibrated: bool, rows: IntArray) -> Bursts:

@@ -1,5 +1,7 @@
 """Choosing the records whose nadir lies in a box, a polygon or a mask."""
 
+import os
+import re
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -35,6 +37,10 @@ def rows_in(region: Region | None, lat: FloatArray, lon: FloatArray, path: PathL
 
 
 def _contains(region: Region, lat: FloatArray, lon: FloatArray) -> BoolArray:
+    if isinstance(region, os.PathLike) or (isinstance(region, str) and _names_a_file(region)):
+        from riverecho.geography import WaterMask
+
+        region = WaterMask.read(region)
     if hasattr(region, "geom_type"):
         import shapely
 
@@ -46,6 +52,10 @@ def _contains(region: Region, lat: FloatArray, lon: FloatArray) -> BoolArray:
     # A box whose west is greater than its east spans the date line.
     width = east - west if east >= west else (east - west) % 360
     return (lat >= south) & (lat <= north) & ((lon - west) % 360 <= width)
+
+
+def _names_a_file(text: str) -> bool:
+    return re.search(r"\.[A-Za-z]\w+$", text) is not None
 
 
 def _box(region: Region) -> tuple[float, float, float, float]:

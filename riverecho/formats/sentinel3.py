@@ -9,13 +9,12 @@ import numpy as np
 from riverecho.aliases import FloatArray
 from riverecho.formats.corrections import CorrectionNames, interpolate, read_corrections
 from riverecho.formats.regions import Region
+from riverecho.formats.sentinel3_l1a_layout import GATES, TRACKER_GATE
 from riverecho.formats.track import Track
 from riverecho.formats.variables import Variables
 from riverecho.instruments import instrument_named
 from riverecho.products import Formation, Waveforms
 
-TRACKER_GATE = 43
-GATES = 128
 CENTRE_OF_GRAVITY_M = 0.5559
 """From Sentinel-3A's antenna to its centre of gravity, for files that were cut without it."""
 

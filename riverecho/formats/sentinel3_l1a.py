@@ -13,27 +13,31 @@ import numpy as np
 
 from riverecho.aliases import BoolArray, ComplexArray, FloatArray, IntArray
 from riverecho.errors import InputError
-from riverecho.formats.burst_files import BurstFile, Orbit, burst_flags, read_iq
-from riverecho.formats.regions import Region
-from riverecho.formats.sentinel3 import CENTRE_OF_GRAVITY_M, GATES, TRACKER_GATE
-from riverecho.formats.variables import Variables
+from riverecho.formats.burst_files import BurstFile, BurstRequest, Orbit, burst_flags, read_iq
+from riverecho.formats.sentinel3 import CENTRE_OF_GRAVITY_M
+from riverecho.formats.sentinel3_l1a_layout import (
+    ATTITUDE,
+    EXTRAS,
+    GATES,
+    PULSES,
+    SUFFIX,
+    TRACKER_GATE,
+)
+from riverecho.formats.variables import Variables, open_variables
 from riverecho.instruments import Instrument, instrument_named
 from riverecho.products import Bursts, Provenance
-from riverecho.products.netcdf import open_netcdf
-from riverecho.products.telemetry import CORRECTIONS
 
-SUFFIX = "_l1a_echo_sar_ku"
-PULSES = 64
-ATTITUDE = {f"{axis}_rad": f"{axis}_sral_mispointing" for axis in ("roll", "pitch", "yaw")}
-EXTRAS = {name: f"riverecho_{name}" for name in (*CORRECTIONS, "geoid_m")}
-"""What level 1A has no place for, and our writer adds under these names."""
+EXPORT_VERSION = 1
+"""Of the attributes and variables that our writer adds to the layout."""
 
 _TRACKER_STEP_RAD = 2.567
 _SAMPLING_DELAY_GATES = 77.576
 _SIGMA0_BIAS_DB = -2.28
 
 
-def open_l1a(file: Variables, region: Region | None, calibrated: bool) -> BurstFile:
+def open_l1a(file: Variables, request: BurstRequest) -> BurstFile:
+    if file.attribute("riverecho_l1a_version", 0) > EXPORT_VERSION:
+        raise InputError(f"{file.path}: a newer riverecho wrote this file; upgrade riverecho")
     file = file.ending(SUFFIX).along("time")
     for name in ("i_meas_ku", "q_meas_ku"):
         file.require_shape(name, [(PULSES, GATES)])
@@ -49,8 +53,8 @@ def open_l1a(file: Variables, region: Region | None, calibrated: bool) -> BurstF
         tracker_m + tracker_to_centre_m(instrument),
     )
     fixed = {"instrument": instrument, "provenance": provenance}
-    read = partial(_read_block, orbit, orbit.sound(), fixed, calibrated)
-    return BurstFile(orbit.rows_seeing(region), read)
+    read = partial(_read_block, orbit, orbit.sound(), fixed, request.calibrated)
+    return BurstFile(orbit.rows_seeing(request.region), read)
 
 
 def tracker_to_centre_m(instrument: Instrument) -> float:
@@ -91,19 +95,19 @@ def _read_block(
     orbit: Orbit, sound: BoolArray, fixed: dict[str, Any], calibrated: bool, rows: IntArray
 ) -> Bursts:
     instrument = fixed["instrument"]
-    with open_netcdf(orbit.path) as dataset:
-        file = Variables(dataset, orbit.path, SUFFIX).along("time").select(rows)
+    with open_variables(orbit.path) as whole:
+        file = whole.ending(SUFFIX).along("time").select(rows)
         iq = read_iq(file, "i_meas_ku", "q_meas_ku")
-        agc_db = file["agc_ku"] if "agc_ku" in file else np.zeros(len(rows))
+        agc_db = file.or_zero("agc_ku")
         gain_db = agc_db - file.filled("sig0_cal_ku", 0)
         if _has_tracker_words(file):
             words = (file.filled(n, 0) for n in ("h0_applied", "cor2_applied", "burst_count_cycle"))
             iq *= burst_phase_factor(*words).astype(iq.dtype)[:, None, None]
             iq = shift_sampling(iq, instrument, +1)
             gain_db += unattenuated_gain_db(instrument) - 2 * agc_db
-        fields = {name: file.get(stored) for name, stored in EXTRAS.items()}
-        for name, stored in ATTITUDE.items():
-            fields[name] = np.radians(file.filled(stored, 0)) if stored in file else None
+        fields = {name: file[stored] for name, stored in EXTRAS.items() if stored in file}
+        angles = {name: stored for name, stored in ATTITUDE.items() if stored in file}
+        fields |= {name: np.radians(file.filled(stored, 0)) for name, stored in angles.items()}
         terms = {} if calibrated else _calibration(file)
     return Bursts(
         iq=iq[:, None],
@@ -128,7 +132,8 @@ def _calibration(file: Variables) -> dict[str, Any]:
         file.require_shape("gprw_meas_ku", [(3, GATES)])
         tables = file["gprw_meas_ku"]
         chosen = np.clip(file.filled("cal2_ku_ind", 0), 0, 2).astype(int)
-        terms["cal2"] = _positive_or_one(tables[np.arange(len(tables)), chosen])[:, None] ** -0.5
+        power = tables[np.arange(len(tables)), chosen]
+        terms["cal2"] = _positive_or_one(np.where(power > 0, power, tables[:, 0]))[:, None] ** -0.5
     return terms
 
 

@@ -4,7 +4,9 @@ Scaling and masking are done here and not by netCDF4, which would hide CryoSat-2
 as the default fill of a variable that declares none.
 """
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -14,12 +16,16 @@ from numpy.typing import NDArray
 
 from riverecho.aliases import FloatArray, IntArray, PathLike
 from riverecho.errors import InputError
+from riverecho.formats.classic_netcdf import check_complete
 from riverecho.formats.records import runs
+from riverecho.products.netcdf import open_netcdf
 from riverecho.timescales import seconds
 
 Names = str | Sequence[str]
 """A variable's name, or its names in order of preference. Groups are written ``group/name``."""
 
+_MOST_VALUES = 500_000_000
+"""A whole orbit of SARIn waveforms has a quarter of this."""
 _SECONDS_IN = {
     "day": 86_400.0,
     "hour": 3600.0,
@@ -58,6 +64,9 @@ class Variables:
     def attribute(self, name: str, default: Any = "") -> Any:
         return getattr(self.dataset, name, default)
 
+    def comment(self, names: Names) -> str:
+        return str(getattr(self._required(names), "comment", ""))
+
     def __contains__(self, names: Names) -> bool:
         return self._find(names) is not None
 
@@ -77,6 +86,10 @@ class Variables:
             return None
         values = self[names]
         return None if values.size and np.isnan(values).all() else values
+
+    def or_zero(self, names: Names) -> FloatArray:
+        """One value per record: zero for an absent variable, but still NaN for fill."""
+        return self[names] if names in self else np.zeros(len(self))
 
     def filled(self, names: Names, default: float) -> FloatArray:
         """One value per record, with ``default`` for fill and for an absent variable."""
@@ -107,6 +120,7 @@ class Variables:
         variable.set_auto_maskandscale(False)
         if np.dtype(variable.dtype).kind not in "iuf":
             raise self.error(f'"{variable.name}" does not hold numbers')
+        self._check_size(variable)
         if self.axes is None:
             return np.asarray(variable[...])
         if variable.shape[: len(self.axes)] != self.axes:
@@ -146,6 +160,16 @@ class Variables:
     def error(self, fault: str) -> InputError:
         return InputError(f"{self.path}: {fault}; use the file as its provider issued it")
 
+    def _check_size(self, variable: Any) -> None:
+        count = (
+            len(self) * math.prod(variable.shape[len(self.axes) :]) if self.axes else variable.size
+        )
+        if count > _MOST_VALUES:
+            raise InputError(
+                f'{self.path}: "{variable.name}" would take {count * 8 / 1e9:.0f} GB of memory; '
+                "choose a region, or read fewer records at a time"
+            )
+
     def _number(self, variable: Any, attribute: str, default: float) -> float:
         try:
             return float(getattr(variable, attribute, default))
@@ -168,3 +192,11 @@ class Variables:
             name = names if isinstance(names, str) else names[0]
             raise self.error(f'the variable "{name}{self.suffix}" is missing')
         return variable
+
+
+@contextmanager
+def open_variables(path: PathLike) -> Iterator[Variables]:
+    """A netCDF file open for reading. A damaged one raises ``InputError``, then or later."""
+    with open_netcdf(path) as dataset:
+        check_complete(dataset, path)
+        yield Variables(dataset, path)
