@@ -2,12 +2,14 @@
 
 from riverecho.geography.centreline_files import read_centreline, write_centreline
 from riverecho.geography.centrelines import Centreline, brahmaputra_centreline
+from riverecho.geography.images import Image
 from riverecho.geography.masks import WaterMask
 from riverecho.geography.rasters import Grid
 
 __all__ = [
     "Centreline",
     "Grid",
+    "Image",
     "WaterMask",
     "brahmaputra_centreline",
     "read_centreline",
