@@ -25,7 +25,8 @@ class Settings(BaseModel):
 
     def replace(self: "_S", **changes: Any) -> "_S":
         """A copy with some fields changed, validated again."""
-        return type(self)(**{**dict(self), **changes})
+        fields = {name: getattr(self, name) for name in type(self).model_fields}
+        return type(self)(**fields | changes)
 
 
 _S = TypeVar("_S", bound=Settings)
