@@ -105,5 +105,5 @@ def read_iq(file: Variables, in_phase: str, quadrature: str) -> ComplexArray:
 
 
 def burst_flags(sound: BoolArray, iq: ComplexArray) -> IntArray:
-    dead = ~iq.any(axis=(2, 3)).all(axis=1)
+    dead = ~np.all(iq.any(axis=(2, 3)), axis=1)
     return np.select([~sound, dead], [Flag.BAD_RECORD, Flag.DEAD_BURST], Flag.OK)

@@ -14,7 +14,6 @@ from riverecho.formats.variables import Variables
 _REACH_S = 3.0
 """How far a 1 Hz value is carried across a gap."""
 _LARGEST_M = 10.0
-"""A larger correction is a fill value that the file does not declare."""
 _LARGEST_GEOID_M = 200.0
 
 
@@ -32,6 +31,12 @@ class CorrectionNames:
 
     def all(self) -> list[str]:
         return [name for names in vars(self).values() for name in names]
+
+
+def credible(name: str, values_m: FloatArray) -> FloatArray:
+    """A term, with NaN where it is so large that it must be a fill value left undeclared."""
+    limit_m = _LARGEST_GEOID_M if "geoid" in name else _LARGEST_M
+    return np.where(np.abs(values_m) < limit_m, values_m, np.nan)
 
 
 def interpolate(time_s: FloatArray, sample_time_s: FloatArray, values: FloatArray) -> FloatArray:
@@ -54,10 +59,9 @@ def telemetry_fields(
 ) -> dict[str, FloatArray]:
     """The fields of ``Telemetry``, from the terms that a file has, each at the echoes' times."""
 
-    def best(sources: tuple[str, ...], limit_m: float = _LARGEST_M) -> FloatArray | None:
+    def best(sources: tuple[str, ...]) -> FloatArray | None:
         merged = None
         for each in (values[name] for name in sources if name in values):
-            each = np.where(np.abs(each) < limit_m, each, np.nan)
             merged = each if merged is None else np.where(np.isnan(merged), each, merged)
         return merged
 
@@ -68,7 +72,7 @@ def telemetry_fields(
         "wet_troposphere_m": best(names.wet_troposphere),
         "ionosphere_m": best(names.ionosphere),
         "tide_m": np.sum(known_tides, axis=0) if known_tides else None,
-        "geoid_m": best(names.geoid, _LARGEST_GEOID_M),
+        "geoid_m": best(names.geoid),
     }
     return {name: each for name, each in fields.items() if each is not None}
 
@@ -85,9 +89,9 @@ def read_series(
     values = {}
     for name in filter(whole.__contains__, names):
         if whole.shape(name) == sample_time_s.shape:
-            values[name] = interpolate(time_s, sample_time_s, whole[name])
+            values[name] = interpolate(time_s, sample_time_s, credible(name, whole[name]))
         elif whole.shape(name) == file.axes:
-            values[name] = replace(file, suffix="")[name]
+            values[name] = credible(name, replace(file, suffix="")[name])
     return values
 
 

@@ -16,7 +16,7 @@ from riverecho.earth import LIGHT_SPEED_M_S
 from riverecho.errors import InputError
 from riverecho.formats import cryosat2
 from riverecho.formats.backscatter import sigma0_scale_db
-from riverecho.formats.corrections import interpolate, telemetry_fields
+from riverecho.formats.corrections import credible, interpolate, telemetry_fields
 from riverecho.formats.regions import Region
 from riverecho.formats.track import Track
 from riverecho.instruments import instrument_named
@@ -154,5 +154,5 @@ def _corrections(
     for name, place in _CORRECTION_PLACES.items():
         failed = (records["correction_errors"] >> (31 - place)) & 1
         metres = np.where(failed, np.nan, records["corrections"][:, place] * 1e-3)
-        values[name] = interpolate(tai_s, sample_tai_s, metres)
+        values[name] = interpolate(tai_s, sample_tai_s, credible(name, metres))
     return telemetry_fields(cryosat2.CORRECTIONS, values)

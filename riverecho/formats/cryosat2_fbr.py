@@ -26,6 +26,8 @@ _FIRST_ECHOES = "cplx_waveform_ch1_i"
 _CONVERSION_GAIN_DB = 109.0
 """From watts to counts squared, beside the gains in the file. An estimate, good to about 6 dB:
 it gives the echoes of a real level 1b file the size in counts of a real Sentinel-3 burst."""
+_CAL4_BIT = 1
+"""Marks the bursts in which SARIn measures its own receivers and not the ground."""
 _RECEIVERS = {"sar": (1,), "sarin": (2, 1)}
 """SIRAL's second antenna is on the right, and the second channel of ``Bursts`` on the left."""
 
@@ -51,7 +53,8 @@ def open_fbr(file: Variables, request: BurstRequest) -> BurstFile:
         file["sat_vel_vec"],
         LIGHT_SPEED_M_S / 2 * file["window_del"],
     )
-    sound = orbit.sound() & ~cryosat2.rejected(file)
+    is_cal4 = file.filled("flag_instr_mode_flags", 0).astype(int) & _CAL4_BIT > 0
+    sound = orbit.sound() & ~cryosat2.rejected(file) & ~is_cal4
     tables = _read_tables(request.calibration, instrument) if request.calibration else {}
     read = partial(_read_block, orbit, sound, file.suffix, instrument, tables)
     return BurstFile(orbit.rows_seeing(request.region), read)
@@ -72,7 +75,8 @@ def _read_block(
         if instrument.mode == "sarin":
             phase_rad = file.filled("instr_int_ph_cor", 0) + file.filled("instr_ext_ph_cor", 0)
             iq[:, 0] *= np.exp(-1j * phase_rad).astype(iq.dtype)[:, None, None]
-        fields = read_corrections(file, cryosat2.CORRECTIONS, "time_cor_01", file.time_s("time"))
+        tai_s = file.time_s("time")
+        fields: dict[str, Any] = read_corrections(file, cryosat2.CORRECTIONS, "time_cor_01", tai_s)
         if "beam_dir_vec" in file and "inter_base_vec" in file:
             for name in ("beam_dir_vec", "inter_base_vec"):
                 file.require_shape(name, [(3,)])

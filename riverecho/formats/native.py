@@ -3,12 +3,14 @@
 from functools import partial
 from typing import TypeVar
 
-from riverecho.aliases import IntArray, PathLike
+import numpy as np
+
+from riverecho.aliases import BoolArray, IntArray, PathLike
 from riverecho.formats.burst_files import BurstFile, BurstRequest, Orbit
-from riverecho.formats.records import runs
+from riverecho.formats.records import in_sequence, runs
 from riverecho.formats.regions import Region, rows_in
 from riverecho.formats.variables import Variables
-from riverecho.products import Bursts, Product, Waveforms
+from riverecho.products import Bursts, Flag, Product, Waveforms
 
 _P = TypeVar("_P", bound=Product)
 
@@ -23,13 +25,13 @@ def open_bursts(file: Variables, request: BurstRequest) -> BurstFile:
     Bursts.load(file.path, slice(0, 0))
     names = ("time", "position_m", "velocity_m_s", "window_range_m")
     orbit = Orbit(file.path, *(file[name] for name in names))
-    return BurstFile(
-        orbit.rows_seeing(request.region), partial(_read_block, file.path, request.calibrated)
-    )
+    read = partial(_read_block, file.path, in_sequence(orbit.time_s), request.calibrated)
+    return BurstFile(orbit.rows_seeing(request.region), read)
 
 
-def _read_block(path: PathLike, calibrated: bool, rows: IntArray) -> Bursts:
+def _read_block(path: PathLike, in_order: BoolArray, calibrated: bool, rows: IntArray) -> Bursts:
     bursts = _load_rows(Bursts, path, rows)
+    bursts = bursts.replace(flag=np.where(in_order[rows], bursts.flag, Flag.BAD_RECORD))
     return bursts.replace(cal1=None, cal2=None) if calibrated else bursts
 
 

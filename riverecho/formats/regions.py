@@ -36,7 +36,7 @@ def rows_in(region: Region | None, lat: FloatArray, lon: FloatArray, path: PathL
     return rows
 
 
-def _contains(region: Region, lat: FloatArray, lon: FloatArray) -> BoolArray:
+def _contains(region: Any, lat: FloatArray, lon: FloatArray) -> BoolArray:
     if isinstance(region, os.PathLike) or (isinstance(region, str) and _names_a_file(region)):
         from riverecho.geography import WaterMask
 
@@ -58,7 +58,7 @@ def _names_a_file(text: str) -> bool:
     return re.search(r"\.[A-Za-z]\w+$", text) is not None
 
 
-def _box(region: Region) -> tuple[float, float, float, float]:
+def _box(region: Any) -> tuple[float, float, float, float]:
     try:
         parts = region.split(",") if isinstance(region, str) else region
         west, south, east, north = (float(part) for part in parts)

@@ -105,7 +105,7 @@ def _read_block(
             iq *= burst_phase_factor(*words).astype(iq.dtype)[:, None, None]
             iq = shift_sampling(iq, instrument, +1)
             gain_db += unattenuated_gain_db(instrument) - 2 * agc_db
-        fields = {name: file[stored] for name, stored in EXTRAS.items() if stored in file}
+        fields: dict[str, Any] = {name: file[stem] for name, stem in EXTRAS.items() if stem in file}
         angles = {name: stored for name, stored in ATTITUDE.items() if stored in file}
         fields |= {name: np.radians(file.filled(stored, 0)) for name, stored in angles.items()}
         terms = {} if calibrated else _calibration(file)

@@ -44,7 +44,8 @@ def write_sentinel3_l1a(
     if bits not in (8, 16):
         raise InputError(f"{path}: cannot write samples of {bits} bits; choose 8 or 16")
     with atomic_path(path) as scratch, netCDF4.Dataset(scratch, "w") as dataset:
-        written, span_s = 0, np.empty(0)
+        written = 0
+        span_s: FloatArray = np.empty(0)
         for block in filter(len, [blocks] if isinstance(blocks, Bursts) else blocks):
             _check_fits(block, path)
             if not written:

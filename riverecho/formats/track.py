@@ -29,14 +29,14 @@ class Track:
     def rows_in(self, region: Region | None) -> IntArray:
         return rows_in(region, self.lat, self.lon, self.path)
 
-    def motion(self, rows: IntArray, velocity_m_s: FloatArray) -> dict[str, FloatArray]:
+    def motion(self, rows: IntArray, velocity_m_s: FloatArray) -> dict[str, Any]:
         """Speed and heading at some rows, from their Earth-fixed velocities."""
         return {
             "speed_m_s": np.linalg.norm(velocity_m_s, axis=-1),
             "heading_deg": earth.heading_deg(self.lat[rows], self.lon[rows], velocity_m_s),
         }
 
-    def inferred_motion(self, rows: IntArray, inclination_deg: float) -> dict[str, FloatArray]:
+    def inferred_motion(self, rows: IntArray, inclination_deg: float) -> dict[str, Any]:
         """Speed and heading for a file that has no velocities, from neighbouring records.
 
         A record with no neighbour gets the speed of a circular orbit, and no heading.

@@ -1,0 +1,76 @@
+import netCDF4
+import numpy as np
+import pytest
+
+from riverecho.formats import read_waveforms
+from riverecho.products import Flag
+from riverecho.timescales import seconds
+from tests.riverecho.formats import made_up_files as files
+from tests.riverecho.formats.made_up_files import GATE_M
+
+
+def test_level_2_ranges_are_those_of_the_agency(shared):
+    path = shared("data/sentinel3/hong_kong*")
+    waveforms = read_waveforms(path)
+    with netCDF4.Dataset(path) as dataset:
+        expected_m = dataset["range_ocog_20_ku"][:].data
+    error_m = waveforms.range_at(files.ocog_crossing(waveforms.power, 0.8)) - expected_m
+    assert np.percentile(np.abs(error_m), 90) < 0.001
+    assert waveforms.time_s[0] == pytest.approx(seconds("2019-01-21T02:37:21.869"), abs=1e-3)
+    assert waveforms.speed_m_s == pytest.approx(7541, abs=10)
+    assert not waveforms.flag.any()
+
+
+def test_smap_ranges_are_those_of_its_own_retracker(shared):
+    waveforms = read_waveforms(shared("data/sentinel3/garonne_ffsar_l1b.nc"))
+    with netCDF4.Dataset(shared("data/sentinel3/garonne_ffsar_l2.nc")) as dataset:
+        expected_m = dataset["range_ocog_ffsar"][:].data
+    error_m = waveforms.range_at(files.ocog_crossing(waveforms.power, 0.8)) - expected_m
+    assert np.abs(error_m).max() < 1e-6
+    assert waveforms.formation.method == "fully-focused"
+
+
+def _track(suffix):
+    time_s, lat, lon, velocity = files.northbound(40, 0.05, 810e3)
+    named = {
+        "time": time_s,
+        "lat": (lat, "i4", 1e-6, 0),
+        "lon": (lon, "i4", 1e-6, 0),
+        "alt": (np.full(40, 810e3), "i4", 1e-4, 700e3),
+        **{f"{axis}_vel": each for axis, each in zip("xyz", velocity.T, strict=True)},
+    }
+    return {name + suffix: each for name, each in named.items()}
+
+
+def test_level_1b_adds_the_centre_of_gravity_to_the_range(tmp_path):
+    echoes = {
+        "range_ku_l1b_echo_sar_ku": (np.full(40, 809_950), "i4", 1e-4, 700e3),
+        "cog_cor_l1b_echo_sar_ku": (np.full(40, 0.5), "i2", 1e-4, 0),
+        "i2q2_meas_ku_l1b_echo_sar_ku": (files.spikes(40, 128, 45), "u4", 1e-3, 0),
+    }
+    waveforms = read_waveforms(files.write(tmp_path / "a.nc", _track("_l1b_echo_sar_ku") | echoes))
+    assert files.peak_height_m(waveforms) == pytest.approx(49.5 - 2 * GATE_M)
+    assert waveforms.lon == pytest.approx(-90)
+
+
+def test_level_2_uses_the_troposphere_of_the_surface_and_no_ocean_terms(tmp_path):
+    slow = {
+        "cog_cor": [0.5] * 3,
+        "mod_dry_tropo_cor_meas_altitude": [-1.5, np.nan, -1.7],
+        "mod_dry_tropo_cor_zero_altitude": [-2.3] * 3,
+        "solid_earth_tide": [0.1] * 3,
+        "ocean_tide_sol2": [1.0] * 3,
+        "inv_bar_cor": [1.0] * 3,
+        "geoid": [-20.0] * 3,
+    }
+    variables = {f"{name}_01": (each, "i4", 1e-4, 0) for name, each in slow.items()} | {
+        "time_01": files.START_S + np.arange(3),
+        "tracker_range_20_ku": (np.full(40, 809_950), "i4", 1e-4, 700e3),
+        "waveform_20_ku": (files.spikes(40, 128, 43), "u4", 1e-3, 0),
+        "instr_op_mode_20_ku": (np.arange(40) > 0).astype("i1"),
+    }
+    waveforms = read_waveforms(files.write(tmp_path / "a.nc", _track("_20_ku") | variables))
+    assert files.peak_height_m(waveforms) == pytest.approx(49.5 + 1.4 + 0.005 * np.arange(40))
+    assert waveforms.geoid_m == pytest.approx(-20)
+    assert np.cos(np.radians(waveforms.heading_deg)) == pytest.approx(1)
+    assert waveforms.flag.tolist() == [Flag.BAD_RECORD] + [Flag.OK] * 39
