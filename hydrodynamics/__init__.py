@@ -1,5 +1,6 @@
 """Rivers: sections and networks, the Saint-Venant equations, NAM runoff and calibration."""
 
+from hydrodynamics.case import Case, Catchment, Schedule, Series
 from hydrodynamics.forcing import Forcing
 from hydrodynamics.model import RiverModel
 from hydrodynamics.network import (
@@ -11,11 +12,16 @@ from hydrodynamics.network import (
     River,
     Station,
 )
+from hydrodynamics.river_file import read_river, write_river
+from hydrodynamics.routing import route
 from hydrodynamics.run import Run, StepFailure
 from hydrodynamics.sections import ShapedSections
 from hydrodynamics.state import State
+from hydrodynamics.survey import Survey, SurveyedSections
 
 __all__ = [
+    "Case",
+    "Catchment",
     "Forcing",
     "GivenLevel",
     "Inflow",
@@ -25,8 +31,15 @@ __all__ = [
     "River",
     "RiverModel",
     "Run",
+    "Schedule",
+    "Series",
     "ShapedSections",
     "State",
     "Station",
     "StepFailure",
+    "Survey",
+    "SurveyedSections",
+    "read_river",
+    "route",
+    "write_river",
 ]

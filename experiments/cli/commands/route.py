@@ -1,0 +1,52 @@
+"""``riverecho route``: the river model alone."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from experiments.cli.console import progress_bar, say
+
+
+def command(
+    river: Annotated[Path, typer.Argument(metavar="RIVER.toml", help="The river file.")],
+    out: Annotated[Path, typer.Option(help="The stations' levels and discharges: .csv or .nc.")],
+    save_state: Annotated[
+        Path | None, typer.Option(metavar="STATE.nc", help="Keep the river's last state.")
+    ] = None,
+    restart: Annotated[
+        Path | None,
+        typer.Option(metavar="STATE.nc", help="Go on from a kept state, not from steady flow."),
+    ] = None,
+) -> None:
+    """Route a river file's inflows down its channels."""
+    from hydrodynamics import State, read_river, route
+    from hydrodynamics.river_file.tables import blaming
+    from riverecho.products.flow import Flow
+    from riverecho.products.storage import check_suffix
+
+    check_suffix(Flow, out)
+    if save_state:
+        check_suffix(State, save_state)
+    case = read_river(river)
+    state = State.load(restart) if restart else None
+    with blaming(f"{river} with {restart}" if restart else river), progress_bar("routing") as bar:
+        routing = route(case, state, bar)
+    routing.flow.save(out)
+    run, stations = routing.run, routing.flow.stations
+    if save_state:
+        run.state.save(save_state)
+
+    say(f"{out}: {run.time_s.size} times at {', '.join(stations)}")
+    spacing_m = case.schedule.spacing_m / routing.refinement
+    reason = f", as {case.schedule.spacing_m:g} m was too coarse" if routing.refinement > 1 else ""
+    say(f"{len(routing.model.grid)} nodes at most {spacing_m:g} m apart{reason}; {run.steps} steps")
+    if run.failed_steps:
+        say(f"{run.failed_steps} steps did not converge, and were taken again in halves")
+    if routing.grid_error_m is not None:
+        say(f"halving the spacing moved no level by more than {routing.grid_error_m:.4f} m")
+    inflow, outflow, initial, final = (each[0] for each in run.balance)
+    say(
+        f"volume balance: {inflow:.6g} m3 in, {outflow:.6g} out, {final - initial:+.6g} stored; "
+        f"relative error {abs(run.balance.relative_error[0]):.1e}"
+    )

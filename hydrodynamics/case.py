@@ -1,0 +1,170 @@
+"""A river together with its water, its period and its grid: all that a river file holds."""
+
+import dataclasses
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+from pydantic import Field, field_validator, model_validator
+
+from hydrodynamics.forcing import Forcing
+from hydrodynamics.model import RiverModel
+from hydrodynamics.network import River
+from hydrodynamics.runoff import NamParameters, Weather, nam
+from riverecho.aliases import FloatArray
+from riverecho.errors import InputError
+from riverecho.settings import Settings
+from riverecho.timescales import seconds, to_iso
+
+_MAX_OUTPUT_ROWS = 2e7
+
+
+class Schedule(Settings):
+    """The period of a run, and how finely it is resolved."""
+
+    start: datetime
+    """UTC, unless it states a zone."""
+    end: datetime
+    step_s: float = Field(gt=0)
+    """The longest time step."""
+    output_step_s: float | None = Field(None, gt=0)
+    """The time between reports at the stations; by default ``step_s``."""
+    spacing_m: float = Field(gt=0)
+    """The greatest distance between nodes."""
+    refine: bool = True
+    """Whether ``route`` shortens the step and the spacing where they are too coarse."""
+    tolerance_m: float = Field(0.01, gt=0)
+    """The error in level that counts as too coarse."""
+
+    @field_validator("start", "end", mode="before")
+    @classmethod
+    def _not_a_number(cls, value: Any) -> Any:
+        if isinstance(value, int | float):
+            raise ValueError(f"{value} is no date; write it as 2020-01-31T00:00:00Z")
+        return value
+
+    @model_validator(mode="after")
+    def _ends_after_start(self) -> Self:
+        if self.end_s <= self.start_s:
+            raise ValueError("end is not after start; give a later end")
+        return self
+
+    @property
+    def start_s(self) -> float:
+        return seconds(self.start)
+
+    @property
+    def end_s(self) -> float:
+        return seconds(self.end)
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """Values that are linear between their times. With a single time they are constant."""
+
+    time_s: Any
+    values: Any
+    source: str = "a series"
+    """Where it came from, for messages."""
+
+    def __post_init__(self) -> None:
+        for name in ("time_s", "values"):
+            object.__setattr__(self, name, np.array(getattr(self, name), dtype=float, ndmin=1))
+        if self.time_s.shape != self.values.shape or np.any(np.diff(self.time_s) <= 0):
+            raise InputError(f"{self.source}: give ascending times, and one value for each")
+
+    def between(self, start_s: float, end_s: float) -> "Series":
+        """The values from ``start_s`` up to, but not at, ``end_s``."""
+        rows = (self.time_s >= start_s) & (self.time_s < end_s)
+        return Series(self.time_s[rows], self.values[rows], self.source)
+
+
+@dataclass(frozen=True, eq=False)
+class Catchment:
+    """Land whose NAM runoff feeds one inflow."""
+
+    area_km2: float
+    weather: Weather
+    parameters: NamParameters = NamParameters()
+    source: str = "the weather"
+
+    def discharge(self) -> Series:
+        """Each step's mean at its middle, held out to the ends of the weather."""
+        runoff, half_s = nam(self.weather, self.parameters), self.weather.step_s / 2
+        time_s = np.r_[runoff.time_s[0] - half_s, runoff.time_s, runoff.time_s[-1] + half_s]
+        values = np.pad(runoff.discharge_m3s(self.area_km2)[:, 0], 1, mode="edge")
+        return Series(time_s, values, self.source)
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """A river that is ready to run."""
+
+    river: River
+    sources: Sequence[Series | Catchment]
+    """The water of each of the river's inflows, in their order."""
+    schedule: Schedule
+    outlet_level_m: Series | None = None
+    name: str = ""
+    """The file that it came from, if any."""
+
+    @classmethod
+    def of(cls, river: River, forcing: Forcing, schedule: Schedule) -> "Case":
+        """A case with the first member of a forcing."""
+        sources = [Series(forcing.time_s, each) for each in forcing.inflow_m3s[..., 0].T]
+        levels = forcing.outlet_level_m
+        outlet = None if levels is None else Series(forcing.time_s, levels[:, 0])
+        return cls(river, sources, schedule, outlet)
+
+    @property
+    def start_s(self) -> float:
+        return self.schedule.start_s
+
+    @property
+    def end_s(self) -> float:
+        return self.schedule.end_s
+
+    @cached_property
+    def forcing(self) -> Forcing:
+        """All the series, on all of their times that span the period."""
+        inflows = [
+            each.discharge() if isinstance(each, Catchment) else each for each in self.sources
+        ]
+        levels = self.outlet_level_m
+        varying = [each for each in (*inflows, levels) if each is not None and each.time_s.size > 1]
+        for series in varying:
+            self._check_covers(series)
+        time_s = np.unique(np.concatenate([each.time_s for each in varying] or [[self.start_s]]))
+        values = [np.interp(time_s, each.time_s, each.values) for each in inflows]
+        return Forcing(
+            time_s,
+            np.reshape(values, (len(inflows), time_s.size)).T,
+            None if levels is None else np.interp(time_s, levels.time_s, levels.values),
+        ).spanning(self.start_s, self.end_s)
+
+    def output_times_s(self) -> FloatArray:
+        """From the start, by the output step, and the end itself."""
+        step_s = self.schedule.output_step_s or self.schedule.step_s
+        count = np.ceil((self.end_s - self.start_s) / step_s - 1e-9)
+        if (rows := count * max(len(self.river.stations), 1)) > _MAX_OUTPUT_ROWS:
+            raise InputError(f"the output would have {rows:,.0f} rows; raise output_step_s")
+        return np.append(self.start_s + step_s * np.arange(max(count, 1)), self.end_s)
+
+    def model(self) -> RiverModel:
+        """The model at the schedule's spacing and step."""
+        return RiverModel(self.river, self.schedule.spacing_m, self.schedule.step_s)
+
+    def replace(self, **changes: Any) -> "Case":
+        """A copy with some fields changed."""
+        return dataclasses.replace(self, **changes)
+
+    def _check_covers(self, series: Series) -> None:
+        if series.time_s[0] > self.start_s or series.time_s[-1] < self.end_s:
+            first, last, start, end = to_iso([*series.time_s[[0, -1]], self.start_s, self.end_s])
+            raise InputError(
+                f"{series.source} runs from {first} to {last}, but the river from {start} to "
+                f"{end}; extend the table, or change start and end"
+            )
