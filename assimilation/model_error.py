@@ -50,7 +50,7 @@ class RedNoise(Settings):
     """Share of the variance that differs from place to place; the rest is common to all."""
     correlation_length_m: PositiveFloat = 100_000.0
     """Distance over which the correlation of the local share falls by a factor e."""
-    step_s: float = Field(10_800.0, ge=1)
+    step_s: float = Field(21_600.0, ge=1)
     """Time between draws."""
 
 

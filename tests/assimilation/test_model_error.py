@@ -16,10 +16,10 @@ def test_noise_depends_on_neither_the_order_of_asking_nor_the_number_of_members(
 def test_red_noise_has_the_stated_correlations_in_time_and_space(local_share, expected):
     red = RedNoise(daily_correlation=0.8, local_share=local_share, correlation_length_m=100)
     process = ErrorProcess(red, np.array([[0, 100], [100, 0]]), np.random.SeedSequence(0), 50)
-    factors = process.factors(process.path(process.initial(), 0, 8000))
+    factors = process.factors(process.path(process.initial(), 0, 4000))
     here, there = np.log(factors).transpose(1, 0, 2)
     assert factors.std() == pytest.approx(0.3, abs=0.01)
-    assert np.corrcoef(here[8:].ravel(), here[:-8].ravel())[0, 1] == pytest.approx(0.8, abs=0.01)
+    assert np.corrcoef(here[4:].ravel(), here[:-4].ravel())[0, 1] == pytest.approx(0.8, abs=0.01)
     assert np.corrcoef(here.ravel(), there.ravel())[0, 1] == pytest.approx(expected, abs=0.02)
 
 

@@ -1,0 +1,1 @@
+"""Assimilation into a river."""

@@ -1,0 +1,193 @@
+"""A river behind the filter's model protocol.
+
+The state is the levels, the discharges, the runoff error and any constants to be estimated. The
+runoff error is drawn at fixed times and is linear between them, so where the model stops for a
+measurement makes no difference to the weather that it meets.
+"""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from itertools import accumulate, pairwise
+
+import numpy as np
+
+from assimilation import ErrorProcess, Model, Points, WhiteNoise
+from experiments.forecast.constants import Constants
+from experiments.forecast.settings import RiverErrors
+from hydrodynamics import Forcing, RiverModel, State
+from hydrodynamics.grid import Sites
+from riverecho.aliases import FloatArray, IntArray, TextArray
+from riverecho.errors import InputError
+
+_LEAST_SHARE = 0.1
+"""An analysis leaves at least this share of a member's depth, and of a flow that all share."""
+_MOST_SIGMAS = 5.0
+_INITIAL_ERROR_SPACING_M = 100_000.0
+_MOST_NODE_MEMBERS = 5e6
+
+
+class RiverEnsemble(Model):
+    """Points lie at a chainage on a branch, which counts the river's reaches from 0.
+
+    A "level", a "discharge" or a "width" can be observed.
+    """
+
+    def __init__(
+        self,
+        model: RiverModel,
+        forcing: Forcing,
+        start_s: float,
+        errors: RiverErrors,
+        members: int,
+        seed: np.random.SeedSequence,
+        offset_missions: Sequence[str] = (),
+    ) -> None:
+        if (size := len(model.grid) * members) > _MOST_NODE_MEMBERS:
+            raise InputError(
+                f"{members} members of {len(model.grid):,} nodes would take about "
+                f"{size * 4e-7:.0f} GB; use fewer members or raise spacing_m"
+            )
+        self.model, self.forcing, self.start_s = model, forcing, start_s
+        self.errors, self.members = errors, members
+        self.reach_names = np.array([reach.name for reach in model.river.reaches])
+        self.constants = Constants(model, errors, offset_missions)
+        runoff_seed, self._constants_seed, self._levels_seed = seed.spawn(3)
+
+        inflows = model.river.inflows
+        middles_m = [
+            (each.chainage_m + (each.chainage_m if each.until_m is None else each.until_m)) / 2
+            for each in inflows
+        ]
+        sources = self.points("discharge", middles_m, [each.reach for each in inflows])
+        apart_m = self.distance(sources, sources)
+        self._runoff = ErrorProcess(errors.runoff, apart_m, runoff_seed, members)
+        grid = model.grid
+        parts = [
+            self.points("level", grid.chainage_m, grid.reach),
+            self.points("discharge", grid.chainage_m + grid.link_length_m / 2, grid.reach),
+            sources,
+            Points.of("runoff", [np.nan, *middles_m], [0, *sources.branch])[: self._runoff.rows],
+            self.constants.points,
+        ]
+        self.elements = Points.concatenate(parts)
+        edges = pairwise(accumulate(map(len, parts), initial=0))
+        self._levels, self._links, self._inflows, self._error, self.constant_rows = (
+            slice(*each) for each in edges
+        )
+        self._sites = lru_cache(maxsize=16)(self._find_sites)
+
+    def points(
+        self,
+        quantity: str | TextArray,
+        chainage_m: FloatArray | Sequence[float],
+        reach: TextArray | Sequence[str] | None = None,
+        source: str | TextArray = "",
+    ) -> Points:
+        """Points on named reaches; by default on the main one."""
+        branch_of = {name: branch for branch, name in enumerate(self.reach_names)}
+        names = [self.model.river.main.name] if reach is None else reach
+        return Points.of(quantity, chainage_m, [branch_of[name] for name in names], source)
+
+    def station_points(self) -> Points:
+        """The level at each of the river's stations, and then the discharge at each."""
+        stations = self.model.river.stations
+        places = [each.chainage_m for each in stations], [each.reach for each in stations]
+        return Points.concatenate([self.points(name, *places) for name in ("level", "discharge")])
+
+    def initial(self) -> FloatArray:
+        """Each member in the steady flow of its own first runoff and its own channel."""
+        spread = self.constants.spread[:, None]
+        constants = WhiteNoise(self._constants_seed, len(spread), self.members).at(0) * spread
+        error = self._runoff.initial()
+        factor = self._runoff.factors(error) * self.constants.runoff_factor(constants)
+        channel = self.constants.channel(constants)
+        state = self.model.steady(
+            self.forcing, self.start_s, members=self.members, inflow_factor=factor, **channel
+        )
+        knots = self.constants.knots("level", _INITIAL_ERROR_SPACING_M)
+        noise = WhiteNoise(self._levels_seed, len(knots), self.members).at(0)
+        shift_m = self.errors.initial_level_m * self.constants.to_nodes(knots) @ noise
+        # Scaling the depth is the same shift while it is small, and cannot reach the bed.
+        depth_m = self.model.depth_m(state)
+        shift_m = depth_m * np.expm1(np.clip(shift_m / np.maximum(depth_m, 1e-9), -1, 1))
+        return _rows(state.replace(level_m=state.level_m + shift_m), error, constants)
+
+    def advance(self, states: FloatArray, start_s: float, end_s: float) -> FloatArray:
+        step_s, constants = self.errors.runoff.step_s, states[self.constant_rows]
+        first, last = (int((each - self.start_s) // step_s) for each in (start_s, end_s))
+        path = self._runoff.path(states[self._error], first, last + 1)
+        drawn_s = self.start_s + step_s * np.arange(first, last + 2)
+        factors = self._runoff.factors(path) * self.constants.runoff_factor(constants)
+
+        corners_s = np.concatenate([drawn_s, self.forcing.spanning(start_s, end_s).time_s])
+        time_s = np.unique(np.clip([start_s, end_s, *corners_s], start_s, end_s))
+        factor = Forcing(drawn_s, factors).at(time_s).inflow_m3s
+        forcing = self.forcing.at(time_s).scaled(factor)
+        state = self.model.advance(self._state(states, start_s), end_s, forcing)
+        return _rows(state, path[-2], constants)
+
+    def observe(self, states: FloatArray, points: Points) -> FloatArray:
+        sites = self._sites(tuple(points.position), tuple(points.branch))
+        state, constants = self._state(states, self.start_s), states[self.constant_rows]
+        values = self.model.level_at(state, sites) + self.constants.offset_m(constants, points)
+        others = {"discharge": self.model.discharge_at, "width": self.model.top_width_at}
+        for quantity, at in others.items():
+            if (rows := points.quantity == quantity).any():
+                values[rows] = at(state, sites)[rows]
+        return values
+
+    def distance(self, these: Points, those: Points) -> FloatArray:
+        """Along the water, through the junctions."""
+        apart_m, grid = np.abs(these.position[:, None] - those.position), self.model.grid
+        if len(self.reach_names) == 1:
+            return apart_m
+        to_nodes_m = grid.distances_m(those.position, self.reach_names[those.branch])
+        for branch, name in enumerate(self.reach_names):
+            rows, nodes = these.branch == branch, grid.nodes_of[name]
+            for column in np.flatnonzero(those.branch != branch):
+                apart_m[rows, column] = np.interp(
+                    these.position[rows], grid.chainage_m[nodes], to_nodes_m[column, nodes]
+                )
+        return apart_m
+
+    def constrain(
+        self, analysed: FloatArray, prior: FloatArray
+    ) -> tuple[FloatArray, dict[str, int]]:
+        """Keep water in the channel, flows in their direction, and errors within reason."""
+        states, counts = analysed.copy(), {}
+
+        def limit(name: str, rows: slice, low: FloatArray, high: FloatArray) -> None:
+            counts[name] = int(np.sum((states[rows] < low) | (states[rows] > high)))
+            states[rows] = np.clip(states[rows], low, high)
+
+        bound = np.full((1, 1), _MOST_SIGMAS)
+        limit("runoff", self._error, -bound, bound)
+        bound = bound * self.constants.spread[:, None]
+        limit("constants", self.constant_rows, -bound, bound)
+
+        bed_m = states[self._levels] - self.model.depth_m(self._state(states, self.start_s))
+        least_m = _LEAST_SHARE * self.model.depth_m(self._state(prior, self.start_s))
+        limit("depth", self._levels, bed_m + least_m, np.full((1, 1), np.inf))
+
+        flows = slice(self._links.start, self._inflows.stop)
+        downstream = (prior[flows] > 0).all(axis=1, keepdims=True)
+        least_m3s = np.where(downstream, _LEAST_SHARE * prior[flows], -np.inf)
+        limit("discharge", flows, least_m3s, np.full((1, 1), np.inf))
+        return states, counts
+
+    def _state(self, states: FloatArray, time_s: float) -> State:
+        return State(
+            time_s=time_s,
+            level_m=states[self._levels],
+            discharge_m3s=states[self._links],
+            inflow_m3s=states[self._inflows],
+            chainage_m=self.model.grid.chainage_m,
+            **self.constants.channel(states[self.constant_rows]),
+        )
+
+    def _find_sites(self, chainage_m: tuple[float, ...], branch: tuple[IntArray, ...]) -> Sites:
+        return self.model.grid.sites(chainage_m, self.reach_names[list(branch)])
+
+
+def _rows(state: State, error: FloatArray, constants: FloatArray) -> FloatArray:
+    return np.concatenate([state.level_m, state.discharge_m3s, state.inflow_m3s, error, constants])

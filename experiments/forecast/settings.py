@@ -1,0 +1,65 @@
+"""What is uncertain about a river, and the filter that corrects it."""
+
+from pydantic import Field, NonNegativeFloat, PositiveFloat, field_validator
+
+from assimilation import FilterSettings, GrossErrors, Localisation, RedNoise
+from riverecho.errors import suggestion
+from riverecho.settings import Settings
+
+QUANTITIES = ("level", "discharge", "runoff", "bias", "roughness", "bed", "offset")
+"""What a river's state may hold."""
+
+
+class RiverErrors(Settings):
+    """Standard deviations of what the model may have wrong. Each one above 0 joins the state."""
+
+    runoff_bias: float = Field(0.0, ge=0, le=1)
+    """A constant relative error of all runoff."""
+    roughness: float = Field(0.0, ge=0, le=1)
+    """The relative error of Manning's n."""
+    roughness_spacing_m: PositiveFloat = 200_000.0
+    """Distance between independent values of the roughness error."""
+    bed_m: float = Field(0.0, ge=0, le=20)
+    """The error of the bed level."""
+    bed_spacing_m: PositiveFloat = 25_000.0
+    """Distance between independent values of the bed error."""
+    datum_offset_m: NonNegativeFloat = 0.0
+    """A constant offset of all measured levels from the model's datum."""
+    mission_offset_m: NonNegativeFloat = 0.3
+    """A constant offset of each mission or gauge from the reference."""
+    reference: str | None = None
+    """The mission or gauge that has no offset; by default the one with most levels."""
+    initial_level_m: float = Field(0.0, ge=0, le=20)
+    """An error of the first levels, beyond that which the runoff error gives them."""
+    representation_m: NonNegativeFloat = 0.0
+    """How far a true level at one spot differs from what the model could ever show. It is added,
+    as a variance, to each measured level's error."""
+    runoff: RedNoise = RedNoise()
+    """The relative error of the inflows, which changes through time."""
+
+
+class RiverFilter(FilterSettings):
+    """An ensemble of rivers, and how measurements correct it."""
+
+    members: int = Field(80, ge=2, le=2000)
+    """The size of the ensemble."""
+    forecast_days: NonNegativeFloat = 0.0
+    """How far ahead forecasts reach; 0 for none."""
+    forecast_every_days: PositiveFloat = 10.0
+    """Time between forecasts."""
+    localisation: Localisation = Localisation(
+        taper="smooth", radius_m=3_000_000, radius_by_quantity_m={"bed": 150_000}
+    )
+    """How far a measurement reaches along the network."""
+    gross_errors: GrossErrors = GrossErrors(check=True)
+    """Distrust of measurements far from the ensemble."""
+    errors: RiverErrors = RiverErrors()
+    """What the model may have wrong."""
+
+    @field_validator("localisation")
+    @classmethod
+    def _names_quantities(cls, localisation: Localisation) -> Localisation:
+        for name in localisation.radius_by_quantity_m:
+            if name not in QUANTITIES:
+                raise ValueError(f'a river has no "{name}"; {suggestion(name, QUANTITIES)}')
+        return localisation

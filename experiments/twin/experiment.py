@@ -1,0 +1,106 @@
+"""The experiment from end to end, and its metrics."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from assimilation import Measurements, scores
+from experiments.forecast import metrics
+from experiments.forecast.measurements import from_observations
+from experiments.forecast.runs import Forecast, forecast_river
+from experiments.scenario import Steps, silent
+from experiments.twin.instruments import Altimetry, measure_heights, read_gauges
+from experiments.twin.sampling import sample
+from experiments.twin.scenario import Scenario
+from experiments.twin.truth import TrueRiver, run_truth
+from hydrodynamics import Forcing, RiverModel, brahmaputra
+from riverecho.geography import brahmaputra_centreline
+from riverecho.orbits import Crossings
+from riverecho.products import Observations, Provenance
+from riverecho.timescales import DAY_S
+
+OUTLET = -1
+"""The last station."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    scenario: Scenario
+    crossings: Crossings
+    truth: TrueRiver
+    altimetry: Altimetry
+    model: RiverModel
+    """The filter's model."""
+    forcing: Forcing
+    """The runoff as the model has it, without the error."""
+    forecast: Forecast
+
+
+def conduct(
+    scenario: Scenario, progress: Steps = silent, checkpoints: Path | None = None
+) -> Outcome:
+    """Make a truth, measure it, and filter the measurements."""
+    start_s, end_s = scenario.period_s
+    time_s = np.arange(start_s, end_s + 1, DAY_S)
+    forcing = brahmaputra.forcing(start_s, end_s, scenario.seed)
+    crossings, mission = sample(scenario.sampling, brahmaputra_centreline(), start_s, time_s[-1])
+
+    truth, exact = run_truth(scenario, forcing, time_s, crossings, progress("True river"))
+    altimetry = measure_heights(scenario, crossings, mission, truth, progress)
+    readings = read_gauges(scenario, exact)
+
+    # From here on only the measurements are known.
+    model = _model(scenario, forcing, altimetry.observations)
+    heights = from_observations(altimetry.observations, model.river)
+    forecast = forecast_river(
+        model,
+        forcing,
+        Measurements.concatenate([heights, readings]),
+        time_s,
+        scenario.filter,
+        provenance=Provenance(source=scenario.title, simulated=True, seed=scenario.seed),
+        checkpoints=checkpoints,
+        progress=progress,
+    )
+    return Outcome(scenario, crossings, truth, altimetry, model, forcing, forecast)
+
+
+def _model(scenario: Scenario, forcing: Forcing, observations: Observations) -> RiverModel:
+    river = brahmaputra.river()
+    return RiverModel(river, scenario.model.spacing_m, scenario.model.step_s)
+
+
+def score(outcome: Outcome) -> dict[str, Any]:
+    """What ``metrics.json`` holds. Discharge and level are those at the outlet."""
+    forecast, truth, error_m = outcome.forecast, outcome.truth, outcome.altimetry.error_m
+    discharge_m3s = truth.at(OUTLET)
+    return {
+        "simulated": True,
+        "seed": outcome.scenario.seed,
+        "heights": {
+            "source": outcome.scenario.heights.source,
+            "crossings": len(error_m),
+            "crossings_flown": len(outcome.crossings),
+            "bias_m": float(np.mean(error_m)),
+            "rmse_m": float(np.sqrt(np.mean(error_m**2))),
+            "median_error_m": float(np.median(np.abs(error_m))),
+        },
+        "discharge": metrics.against_truth(forecast, discharge_m3s, OUTLET),
+        "level": metrics.against_truth(forecast, truth.at(OUTLET, "level"), OUTLET, "level"),
+        "crps_gain_by_station": {
+            str(name): metrics.against_truth(forecast, truth.at(index), index)["crps_gain"]
+            for index, name in enumerate(truth.station)
+        },
+        "rank_histogram": scores.rank_histogram(
+            forecast.analysis.at(OUTLET), discharge_m3s
+        ).tolist(),
+        "forecasts": metrics.by_lead_time(forecast, discharge_m3s, OUTLET),
+        **metrics.against_measurements(forecast),
+    }
+
+
+def measure(scenario: Scenario, progress: Steps = silent) -> dict[str, Any]:
+    """The metrics of one run, with no files and no figures."""
+    return score(conduct(scenario, progress))

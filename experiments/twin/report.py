@@ -1,0 +1,242 @@
+"""A twin experiment's files: its products, its metrics, and the report that tells its story."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from experiments.figures import assimilation as ensemble_figures
+from experiments.figures import twin as figures
+from experiments.forecast.report import filter_section
+from experiments.report import Picture, Section, Table, write_metrics, write_report
+from experiments.scenario import Steps, silent
+from experiments.twin.experiment import OUTLET, Outcome, conduct, score
+from experiments.twin.scenario import Scenario
+from hydrodynamics import Run
+from riverecho.geography import brahmaputra_centreline
+from riverecho.timescales import DAY_S, YEAR_S
+
+# Moore et al. (2016), Table 6: open loop and analysis, in m³/s.
+PUBLISHED = {"crps": (3688, 2805), "sharpness": (15647, 11291)}
+_INTERVALS_MINUTES = (5, 10, 20, 60, 120, 240, 480, 960)
+_Parts = list[str | Picture | Table]
+
+
+def run(scenario: Scenario, out: Path, progress: Steps = silent) -> dict[str, Any]:
+    """Run the experiment into the folder ``out``, and return its metrics."""
+    outcome = conduct(scenario, progress, checkpoints=out)
+    metrics = score(outcome)
+    outcome.forecast.save(out)
+    outcome.crossings.save(out / "crossings.nc")
+    outcome.altimetry.observations.save(out / "observations.nc")
+    outcome.altimetry.observations.save(out / "observations.csv")
+    outcome.truth.save(out / "truth.nc")
+    write_metrics(out / "metrics.json", metrics)
+    _write_report(out / "report.html", outcome, metrics)
+    return metrics
+
+
+def _write_report(path: Path, outcome: Outcome, metrics: Mapping[str, Any]) -> None:
+    heights, flow, model = metrics["heights"], metrics["discharge"], outcome.model
+    time_s = outcome.truth.time_s
+    unperturbed = model.run(model.steady(outcome.forcing, time_s[0]), time_s, outcome.forcing)
+    sections = [
+        _sampling(outcome),
+        _truth(outcome, unperturbed),
+        *outcome.altimetry.sections,
+        _heights(outcome, heights),
+        filter_section(outcome.forecast, outcome.scenario.filter, metrics),
+        *([_virtual_window(outcome)] if outcome.scenario.filter.virtual_window.copies > 1 else []),
+        _recovered(outcome, unperturbed),
+        _scores(outcome, metrics),
+    ]
+    summary = (
+        "A river is simulated, and then hidden. A satellite measures its level now and then, and a "
+        "model whose runoff is wrong is corrected with those heights alone. Since the true river "
+        "is known, the result can be scored."
+    )
+    headlines = {
+        "heights": f"{heights['crossings']:,}",
+        "their error (RMS)": f"{100 * heights['rmse_m']:.0f} cm",
+        "less error in the outlet's flow (CRPS)": f"{flow['crps_gain']:.0%}",
+        "of days within the 90% band": f"{flow['coverage_90']:.0%}",
+    }
+    title = outcome.scenario.title
+    write_report(path, title, summary, sections, simulated=True, headlines=headlines)
+
+
+def _sampling(outcome: Outcome) -> Section:
+    crossings, sampling = outcome.crossings, outcome.scenario.sampling
+    edges_s = np.concatenate(
+        [outcome.truth.time_s[:1], crossings.time_s, outcome.truth.time_s[-1:]]
+    )
+    gaps_days = np.diff(edges_s) / DAY_S
+    whence = f"the orbit of {' and '.join(sampling.orbits)}"
+    text = (
+        f"The times and places come from {sampling.file.name if sampling.file else whence}: "
+        f"{len(crossings):,} crossings between km {sampling.from_m / 1e3:.0f} and "
+        f"{sampling.until_m / 1e3:.0f}. Half of the waits for the next one are shorter than "
+        f"{np.median(gaps_days):.1f} days, and the longest is {gaps_days.max():.0f} days. "
+        "The long waits, in which nothing is learnt, decide the skill."
+    )
+    figure = figures.tracks(brahmaputra_centreline(), crossings, outcome.model.river.stations)
+    caption = "The ground tracks where they cross the river, and when each crossing comes."
+    return Section("The river and the satellite", [text, Picture(figure, caption)])
+
+
+def _truth(outcome: Outcome, unperturbed: Run) -> Section:
+    hidden = outcome.scenario.truth
+    text = (
+        f"Monsoon runoff from {len(outcome.model.river.inflows)} catchments is routed by the "
+        "Saint-Venant equations. The true runoff differs from the model's by about "
+        f"{hidden.runoff.spread:.0%}, with an error that lasts some "
+        f"{-1 / np.log(hidden.runoff.daily_correlation):.0f} days."
+    )
+    if hidden.runoff.local_share:
+        text += f" Of its variance, {hidden.runoff.local_share:.0%} differs between catchments."
+    if hidden.channel == "irregular":
+        text += (
+            " The true channel is irregular, with floodplains and a roughness of its own, where "
+            "the model has smooth triangles."
+        )
+    if outcome.scenario.model.calibrate:
+        text += " The model's bed and widths were first fitted to the measured heights."
+    series = {
+        "level": unperturbed.level_m[:, OUTLET, 0],
+        "discharge": unperturbed.discharge_m3s[:, OUTLET, 0],
+    }
+    figure = figures.true_river(outcome.truth, OUTLET, series)
+    caption = "The truth at the outlet, and what the model says when left to itself."
+    return Section("The hidden truth", [text, Picture(figure, caption)])
+
+
+def _heights(outcome: Outcome, heights: Mapping[str, Any]) -> Section:
+    made = {
+        "noise": "In this run no echo is simulated: each height is the true level plus random error.",
+        "echoes": "Each height comes from the radar echoes of its crossing.",
+    }[heights["source"]]
+    text = (
+        f"{made} Of {heights['crossings_flown']:,} crossings, {heights['crossings']:,} gave a "
+        f"level. Against the truth, with no offset removed, their bias is {heights['bias_m']:+.3f} m, "
+        f"their RMS error {heights['rmse_m']:.3f} m, and their median error "
+        f"{heights['median_error_m']:.3f} m."
+    )
+    figure = figures.height_errors(outcome.altimetry.observations, outcome.altimetry.error_m)
+    caption = "The heights that the filter gets, and their errors; bars are the stated errors."
+    return Section("The heights", [text, Picture(figure, caption)])
+
+
+def _virtual_window(outcome: Outcome) -> Section:
+    """The check of Moore et al. (2016), Figure 50, on a quiet day and on the fastest rise."""
+    model, forcing, time_s = outcome.model, outcome.forcing, outcome.truth.time_s
+    inflow_m3s = forcing.at(time_s).inflow_m3s.sum(axis=(1, 2))
+    days = {"Lowest flow": inflow_m3s[:-1].argmin(), "Fastest rise": np.diff(inflow_m3s).argmax()}
+    chainage_m = model.grid.chainage_m[model.grid.nodes_of[model.river.main.name]]
+    changes_m = {}
+    for name, day in days.items():
+        state = model.steady(forcing, time_s[max(day - 20, 0)])
+        read_s = time_s[day] + 60 * np.array([0, *_INTERVALS_MINUTES])
+        level_m = model.run(state, read_s, forcing, model.grid.sites(chainage_m)).level_m[..., 0]
+        changes_m[name] = level_m[1:] - level_m[0]
+    quiet_mm, rising_mm = (
+        1e3 * np.abs(each[_INTERVALS_MINUTES.index(120)]).max() for each in changes_m.values()
+    )
+    caption = (
+        "A virtual window is fair only while the level stands still. Within 120 minutes the model's "
+        f"moves by at most {quiet_mm:.1f} mm at the lowest flow and {rising_mm:.0f} mm on the "
+        "fastest rise. Moore et al. (2016) found 2.5 mm."
+    )
+    figure = figures.level_changes(chainage_m, _INTERVALS_MINUTES, changes_m)
+    return Section("The virtual window", [Picture(figure, caption)])
+
+
+def _recovered(outcome: Outcome, unperturbed: Run) -> Section:
+    forecast, truth = outcome.forecast, outcome.truth
+    time_s, detail_s = truth.time_s, None
+    if time_s[-1] - time_s[0] > YEAR_S / 2:
+        peak_s, half_s = time_s[truth.at(OUTLET).argmax()], min(np.ptp(time_s) / 6, 135 * DAY_S)
+        detail_s = peak_s - half_s, peak_s + half_s
+    shown: dict[str, Any] = {
+        "station": OUTLET,
+        "truth": truth.at(OUTLET),
+        "measured_s": forecast.innovations.time_s[forecast.innovations.used],
+    }
+    figure = ensemble_figures.hydrograph(
+        forecast.open_loop,
+        forecast.analysis,
+        deterministic=unperturbed.discharge_m3s[:, OUTLET, 0],
+        detail_s=detail_s,
+        **shown,
+    )
+    parts: _Parts = [
+        "The open loop is the same ensemble with no measurements. The analysis knows every height "
+        "up to the day shown, and none after it. Its band narrows when heights arrive and widens "
+        "again in the gaps.",
+        Picture(figure, "Discharge at the outlet, where no satellite measured it."),
+    ]
+    if forecast.smoothed is not None:
+        lag_days = outcome.scenario.filter.smoother_lag_s / DAY_S
+        caption = (
+            f"The smoother also uses the heights of the next {lag_days:g} days. It rebuilds the "
+            "past better, and cannot be had in real time."
+        )
+        parts.append(Picture(ensemble_figures.hydrograph(forecast.smoothed, **shown), caption))
+    return Section("The river recovered", parts)
+
+
+def _scores(outcome: Outcome, metrics: Mapping[str, Any]) -> Section:
+    forecast, flow = outcome.forecast, metrics["discharge"]
+    runs = [each for each in (forecast.open_loop, forecast.analysis, forecast.smoothed) if each]
+    parts: _Parts = [
+        "The continuous ranked probability score (CRPS) is the mean error of a whole ensemble: it "
+        "is low only if the members are both close to the truth and honest about their doubt. One "
+        "truth is one throw of the dice, so compare settings over several seeds.",
+        _score_table(flow, [each.run for each in runs]),
+    ]
+    if outcome.scenario.compare_with_published:
+        parts.append(_published_table(flow))
+    members = {each.run: each.at(OUTLET) for each in runs}
+    parts.append(
+        Picture(
+            ensemble_figures.reliability(members, outcome.truth.at(OUTLET)),
+            "Is the doubt honest? If so, the truth is equally likely at any rank among the members "
+            "(left), and the error grows in step with the spread (right).",
+        )
+    )
+    if ahead := metrics["forecasts"]:
+        lead_s = np.array(ahead["lead_days"]) * DAY_S
+        figure = ensemble_figures.skill_by_lead(lead_s, ahead["crps"], ahead["crps_open_loop"])
+        caption = f"How the gain fades in {ahead['issued']} forecasts that get no further heights."
+        parts.append(Picture(figure, caption))
+    return Section("The scores", parts)
+
+
+def _score_table(flow: Mapping[str, float], runs: list[str]) -> Table:
+    lines = {
+        "crps": ("CRPS (m³/s)", ",.0f"),
+        "fair_crps": ("Fair CRPS, as of an endless ensemble (m³/s)", ",.0f"),
+        "sharpness": ("Sharpness: width of the 90% band (m³/s)", ",.0f"),
+        "coverage_90": ("Days with the truth in that band", ".0%"),
+        "rmse": ("RMS error of the mean (m³/s)", ",.0f"),
+        "spread": ("Spread (m³/s)", ",.0f"),
+        "bias": ("Bias (m³/s)", "+,.0f"),
+        "nse": ("Nash-Sutcliffe efficiency", ".3f"),
+    }
+    values = {**flow, "coverage_90_analysis": flow["coverage_90"]}
+    rows = [
+        [label, *(format(values[f"{key}_{run.replace(' ', '_')}"], form) for run in runs)]
+        for key, (label, form) in lines.items()
+    ]
+    return Table(["", *map(str.capitalize, runs)], rows, "Discharge at the outlet, over all days.")
+
+
+def _published_table(flow: Mapping[str, float]) -> Table:
+    rows = []
+    for key, label in (("crps", "CRPS"), ("sharpness", "Sharpness")):
+        ours = flow[f"{key}_open_loop"], flow[f"{key}_analysis"]
+        for whose, (before, after) in (("this run", ours), ("published", PUBLISHED[key])):
+            gain = f"{1 - after / before:.0%}"
+            rows.append([f"{label}, {whose}", f"{before:,.0f}", f"{after:,.0f}", gain])
+    caption = "Beside Table 6 of Moore et al. (2016), which is one truth on their own model."
+    return Table(["", "Open loop (m³/s)", "Analysis (m³/s)", "Gain"], rows, caption)
