@@ -1,8 +1,29 @@
 """From heights to water levels: crossings, virtual stations and series."""
 
+from processor.levels.comparison import Agreement, compare_directions, compare_with_gauge
 from processor.levels.crossings import observe
 from processor.levels.reading import read_heights
 from processor.levels.screening import screen
-from processor.levels.settings import Editing
+from processor.levels.seasons import AnnualCycle, annual_cycle, seasonal_test
+from processor.levels.series import LevelSeries, virtual_station, water_levels
+from processor.levels.settings import Editing, Series
+from processor.levels.smoother import WaterSurface, fit_surface
 
-__all__ = ["Editing", "observe", "read_heights", "screen"]
+__all__ = [
+    "Agreement",
+    "AnnualCycle",
+    "Editing",
+    "LevelSeries",
+    "Series",
+    "WaterSurface",
+    "annual_cycle",
+    "compare_directions",
+    "compare_with_gauge",
+    "fit_surface",
+    "observe",
+    "read_heights",
+    "screen",
+    "seasonal_test",
+    "virtual_station",
+    "water_levels",
+]

@@ -44,11 +44,13 @@ def observe(
     heights, level_m = heights[usable], level_m[usable]
 
     crossings = find_crossings(Groups.by(passes.label[dated.valid]), heights.chainage_m, editing)
-    sigma_m = _expected_scatter_m(heights, level_m, crossings, editing.scatter_m)
+    usual_m = _usual_scatter_m(heights, level_m, crossings, editing.scatter_m)
+    sigma_m = np.maximum(np.where(heights.sigma_m > 0, heights.sigma_m, usual_m), _FINEST_M)
     if editing.rule == "all":
         enough = crossings.count[crossings.label] >= editing.minimum_count
         crossings = Groups(np.arange(len(heights)), len(heights))
-    sample = Sample(crossings, level_m, heights.time_s, sigma_m)
+    scatter_m = np.maximum(crossings.first(usual_m), crossings.median(sigma_m))
+    sample = Sample(crossings, level_m, heights.time_s, sigma_m, scatter_m)
     edited = RULES[editing.rule](sample)
     if editing.rule != "all":
         enough = crossings.sum(edited.kept) >= editing.minimum_count
@@ -65,20 +67,21 @@ def observe(
     return observations[np.argsort(observations.time_s, kind="stable")]
 
 
-def _expected_scatter_m(
+def _usual_scatter_m(
     heights: Heights, level_m: FloatArray, crossings: Groups, default_m: float
 ) -> FloatArray:
-    """Each height's own ``sigma_m``, or else the scatter within all crossings of its mission."""
+    """For each height, the scatter between neighbours in all the crossings of its mission."""
     names = heights.mission if heights.mission is not None else np.zeros(len(heights), int)
     missions = Groups.by(names)
     order = np.argsort(crossings.label, kind="stable")
     paired = np.diff(crossings.label[order]) == 0
     pairs = Groups(missions.label[order[1:]][paired], missions.size)
-    pooled_m = MAD_TO_SIGMA * pairs.median(np.abs(np.diff(level_m[order])[paired])) / np.sqrt(2)
+    lower_m, middle_m = pairs.quantiles(np.abs(np.diff(level_m[order])[paired]), 0.25, 0.5)
+    # The median fails once 30% of the heights are outliers; four lower quartiles hold up to 50%.
+    middle_m = np.where(lower_m > 0, np.minimum(middle_m, 4 * lower_m), middle_m)
+    pooled_m = MAD_TO_SIGMA * np.nan_to_num(middle_m) / np.sqrt(2)
     trust = pairs.count / (pairs.count + _PAIRS_TO_OUTWEIGH_DEFAULT)
-    scatter_m = np.sqrt(trust * np.nan_to_num(pooled_m) ** 2 + (1 - trust) * default_m**2)
-    stated = np.isfinite(heights.sigma_m) & (heights.sigma_m > 0)
-    return np.maximum(np.where(stated, heights.sigma_m, scatter_m[missions.label]), _FINEST_M)
+    return (np.maximum(pooled_m, _FINEST_M) ** trust * default_m ** (1 - trust))[missions.label]
 
 
 def _error_m(heights: Heights, sample: Sample, edited: Edited, editing: Editing) -> FloatArray:

@@ -7,13 +7,13 @@ import numpy as np
 from riverecho.aliases import FloatArray
 from riverecho.errors import InputError
 from riverecho.geography import Grid
-from riverecho.products import Flag, Heights
+from riverecho.products import Flag, Heights, Product
 from riverecho.products.levels import Datum
 
 
-def source_of(heights: Heights) -> str:
-    """What to call these heights in a message."""
-    return heights.provenance.source or "heights"
+def source_of(product: Product) -> str:
+    """What to call a product in a message."""
+    return product.provenance.source or product.kind
 
 
 def require_positions(heights: Heights, purpose: str) -> None:

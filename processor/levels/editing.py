@@ -14,6 +14,7 @@ from processor.levels.groups import MAD_TO_SIGMA, Groups, ratio
 from riverecho.aliases import BoolArray, FloatArray
 
 _BIWEIGHT_WIDTH = 4.685  # 95% as efficient as the mean on Gaussian heights
+_DENSE_SIGMAS = 4
 _NORMAL_95 = 1.96
 _PRIOR_HEIGHTS = 2
 """The expected scatter counts as much as this many heights of the crossing itself."""
@@ -27,7 +28,9 @@ class Sample:
     level_m: FloatArray
     time_s: FloatArray
     sigma_m: FloatArray
-    """The scatter expected of each height."""
+    """The error expected of each height."""
+    scatter_m: FloatArray
+    """The scatter expected in each crossing, which on a slope exceeds the heights' errors."""
 
     def spread_m(self, residual_m: FloatArray, kept: BoolArray, fitted: int = 1) -> FloatArray:
         """The standard deviation in each crossing, after fitting so many parameters."""
@@ -95,10 +98,17 @@ def trend(sample: Sample) -> Edited:
 
 
 def robust(sample: Sample) -> Edited:
-    """Tukey's biweight mean, started from the densest half and weighted by ``sigma_m``."""
+    """Tukey's biweight mean, weighted by ``sigma_m``, from where the heights lie densest.
+
+    Water is flat and land is not, so three heights that agree outvote any number that do not.
+    """
     crossings = sample.crossings
-    level_m = crossings.densest(sample.level_m)
+    dense = crossings.densest(sample.level_m, _DENSE_SIGMAS * sample.scatter_m)
+    agreed = crossings.sum(dense) >= 3
+    voters = dense | ~agreed[crossings.label]
+    level_m = crossings.only(voters).median(sample.level_m[voters])
     spread_m = MAD_TO_SIGMA * crossings.median(np.abs(sample.about(level_m)))
+    spread_m = np.where(agreed, np.minimum(spread_m, 2 * sample.scatter_m), spread_m)
     width_m = _BIWEIGHT_WIDTH * sample.tempered_m(spread_m, sample.everything)[crossings.label]
     for _ in range(4):
         weight = np.maximum(1 - (sample.about(level_m) / width_m) ** 2, 0) ** 2 / sample.sigma_m**2

@@ -73,17 +73,18 @@ class Groups:
     def median(self, values: FloatArray) -> FloatArray:
         return self.quantiles(values, 0.5)[0]
 
-    def densest(self, values: FloatArray) -> FloatArray:
-        """The middle of the shortest interval that holds most of a group (Rousseeuw 1984).
-
-        Unlike the median, it is not pulled aside by outliers that all lie on one side.
-        """
+    def densest(self, values: FloatArray, width: FloatArray) -> BoolArray:
+        """The values in the interval of each group's ``width`` that holds most of them."""
         order = np.lexsort((values, self.label))
-        ordered, label = values[order], self.label[order]
-        top = np.arange(order.size) + self.count[label] // 2
-        fits = top < (self._start + self.count)[label]
-        low, high, windows = ordered[fits], ordered[top[fits]], Groups(label[fits], self.size)
-        return windows.mean((low + high) / 2, windows.rank(high - low) == 0)
+        scaled = (values / width[self.label])[order]
+        # Laid end to end, with wide gaps shortened, all groups can be searched at once.
+        steps = np.where(np.diff(self.label[order]) != 0, 2, np.minimum(np.diff(scaled), 2))
+        place = np.empty(order.size)
+        place[order] = np.cumsum(np.insert(steps, 0, 0)[: order.size])
+        held = np.searchsorted(place[order], place + 1, side="right")
+        held -= np.searchsorted(place[order], place)
+        start = self.mean(place, self.rank(-held) == 0)[self.label]
+        return (place >= start) & (place <= start + 1)
 
     def slope(self, x: FloatArray, y: FloatArray, weights: NDArray[Any]) -> FloatArray:
         """Of the least-squares line through each group; NaN where ``x`` does not vary."""

@@ -7,6 +7,8 @@ from processor.levels.settings import Editing
 from riverecho.aliases import FloatArray, IntArray
 from riverecho.products import Heights
 
+_LONGEST_PASS_S = 3600.0
+
 
 def find_passes(heights: Heights, gap_s: float) -> Groups:
     """Runs of heights with one mission and pass name, and no gap in time longer than ``gap_s``.
@@ -15,8 +17,14 @@ def find_passes(heights: Heights, gap_s: float) -> Groups:
     """
     names = [each for each in (heights.mission, heights.pass_id) if each is not None]
     codes = [np.unique(each, return_inverse=True)[1] for each in names]
-    track = Groups.by(*codes).label if codes else np.zeros(len(heights), int)
-    return _runs(track, heights.time_s, gap_s)
+    return moments(heights.time_s, gap_s, Groups.by(*codes).label if codes else None)
+
+
+def moments(time_s: FloatArray, gap_s: float, track: IntArray | None = None) -> Groups:
+    """Runs of times on one track with no longer gap, none lasting more than an hour."""
+    runs = _runs(np.zeros(time_s.size, int) if track is None else track, time_s, gap_s)
+    (start_s,) = runs.quantiles(time_s, 0)
+    return Groups.by(runs.label, (time_s - start_s[runs.label]) // _LONGEST_PASS_S)
 
 
 def directions(heights: Heights, passes: Groups) -> IntArray:

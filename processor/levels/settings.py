@@ -1,8 +1,8 @@
-"""How heights become one observation per crossing."""
+"""How heights become one observation per crossing, and observations a series."""
 
 from typing import Literal
 
-from pydantic import NonNegativeFloat, PositiveFloat, PositiveInt
+from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt
 
 from riverecho.products.levels import Datum
 from riverecho.settings import Settings
@@ -37,3 +37,23 @@ class Editing(Settings):
     """What the DEM's heights stand on; SRTM's and Copernicus's stand on a geoid."""
     corridor_m: PositiveFloat = 15_000.0
     """A height further than this from the centreline is not on the river."""
+
+
+class Series(Settings):
+    """Where, when and how the level is estimated."""
+
+    method: Literal["smoother", "kalman", "relocate"] = "smoother"
+    """The robust smoother; a Gaussian random walk; or the crossings, moved to the station."""
+    at_m: float | None = None
+    """The chainage of the series on a river; by default the middle of the crossings."""
+    daily: bool = False
+    """A level at 00:00 UTC of every day, instead of one at each pass."""
+    reference: str | None = None
+    """The mission that the others are brought onto; by default the one with most crossings."""
+    smoother_reach_m: PositiveFloat = 300_000.0
+    """The smoother uses crossings this far either way: further if few, less far if very many."""
+    station_reach_m: PositiveFloat = 50_000.0
+    """The other methods, and virtual stations, use crossings this far either way."""
+    profile_degree: int = Field(default=3, ge=1, le=9)
+    """Of the polynomial along which they move them."""
+    editing: Editing = Editing()

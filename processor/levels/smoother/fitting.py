@@ -19,11 +19,11 @@ from processor.levels.smoother.parameters import Parameters, Search
 from processor.levels.smoother.tails import Tails
 from riverecho.aliases import FloatArray, IntArray, Progress
 
-_SEARCH_STEPS = (10, 8, 8, 15)
+_SEARCH_STEPS = (8, 6, 6, 10)
 _JUDGEMENTS = 4
 _MOST_SEARCHED = 3000
 _MOST_FLOORS = 8
-_BOUND = 5.0
+_FINEST_M = 0.002
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +43,7 @@ class Fit:
     def noise(self, parameters: Parameters) -> FloatArray:
         """The error variance of each observation, were it no outlier."""
         floor_m = np.take(parameters.floors_m, self.sites.mission, mode="clip")
-        return floor_m**2 + (parameters.error_scale * self.sigma_m) ** 2
+        return _FINEST_M**2 + floor_m**2 + (parameters.error_scale * self.sigma_m) ** 2
 
     def rows(self) -> Rows:
         rows = self.layout.rows(self.sites, self.amplitude.factor, self.level_m)
@@ -79,7 +79,7 @@ def fit_model(
     progress: Progress | None,
 ) -> Fit:
     search = Search(layout.river, min(layout.missions, _MOST_FLOORS))
-    point = np.zeros(search.size)
+    point, curvature = np.zeros(search.size), np.eye(search.size) / np.sqrt(1 + level_m.size / 10)
     flat = Amplitude(np.ones(layout.knots_km.size), np.zeros(layout.knots_km.size))
     fit = Fit(
         layout,
@@ -97,7 +97,7 @@ def fit_model(
     sample = np.random.default_rng(0).permutation(level_m.size)[:_MOST_SEARCHED]
     sample = sample[np.argsort(sites.day[sample])]
     for done, steps in enumerate(_SEARCH_STEPS, start=1):
-        point = _likeliest(fit.only(sample), search, point, steps)
+        point, curvature = _likeliest(fit.only(sample), search, point, curvature, steps)
         fit = replace(fit, parameters=search.parameters(point))
         for _ in range(_JUDGEMENTS):
             fit = _judged(fit)
@@ -106,7 +106,10 @@ def fit_model(
     return fit
 
 
-def _likeliest(fit: Fit, search: Search, start: FloatArray, steps: int) -> FloatArray:
+def _likeliest(
+    fit: Fit, search: Search, start: FloatArray, curvature: FloatArray, steps: int
+) -> tuple[FloatArray, FloatArray]:
+    """A better point, and the inverse of the cost's curvature there, to start the next round."""
     rows = fit.rows()
 
     @lru_cache(maxsize=search.size + 1)
@@ -119,9 +122,10 @@ def _likeliest(fit: Fit, search: Search, start: FloatArray, steps: int) -> Float
         regression = filtered(parameters.of_filter()).regress(*fit.layout.prior(parameters))
         return point @ point / 2 - regression.log_likelihood
 
-    options = {"maxiter": steps, "eps": 1e-4, "ftol": 1e-6, "gtol": 0.05}
-    bounds = [(-_BOUND, _BOUND)] * start.size
-    return minimize(cost, start, method="L-BFGS-B", bounds=bounds, options=options).x
+    # A short step changes little that matters; insisting on more only meets rounding errors.
+    options = {"maxiter": steps, "eps": 1e-4, "gtol": 0.3, "hess_inv0": curvature}
+    found = minimize(cost, start, method="BFGS", options=options)
+    return found.x, (found.hess_inv + found.hess_inv.T) / 2
 
 
 def _judged(fit: Fit) -> Fit:

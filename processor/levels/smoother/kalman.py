@@ -42,6 +42,10 @@ class Rows:
     noise: FloatArray
     """Variances."""
 
+    def joined(self, other: "Rows") -> "Rows":
+        pairs = zip(vars(self).values(), vars(other).values(), strict=True)
+        return Rows(*map(np.concatenate, pairs))
+
 
 @dataclass(frozen=True, eq=False)
 class Regression:
@@ -77,7 +81,9 @@ class Filtered:
         """Estimate ``b`` from a Gaussian prior, whose covariance has this lower-triangular root."""
         gram, log_determinant = self._sums
         start = solve_triangular(prior_root, prior_mean, lower=True, check_finite=False)
-        information = np.eye(start.size) + prior_root.T @ gram[:-1, :-1] @ prior_root
+        information = prior_root.T @ gram[:-1, :-1] @ prior_root
+        # The prior adds the identity; the rest outweighs rounding, so that the factor exists.
+        information += np.eye(start.size) * (1 + 1e-15 * np.trace(information))
         factor = cholesky(information, lower=True, check_finite=False)
         root = solve_triangular(factor, prior_root.T, lower=True, check_finite=False).T
         pull = prior_root.T @ gram[:-1, -1] + start

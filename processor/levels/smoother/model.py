@@ -107,6 +107,10 @@ class Layout:
         straight_m = np.linspace(self.guess_m[0], self.guess_m[-1], self.guess_m.size)
         return np.pad(straight_m - self.guess_m, (0, len(root) - straight_m.size)), root
 
+    def unresolved(self, parameters: Parameters) -> float:
+        """The mean variance of the profile about the straight line between two knots."""
+        return parameters.roughness_m**2 * self._spacing_km / 6 if self.river else 0.0
+
     def _profile_root(self, parameters: Parameters) -> FloatArray:
         """From knot to knot the profile falls by a slope that wanders, plus roughness."""
         if not self.river:

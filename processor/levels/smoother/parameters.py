@@ -4,6 +4,8 @@ import dataclasses
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from riverecho.aliases import FloatArray
 
 _DELAY_PRIOR_DAYS_PER_KM = 0.01
@@ -59,6 +61,7 @@ class Parameters:
 
 
 _FLOOR_PRIOR = (0.08, 4.0)
+_WILDEST = 5.0
 
 
 @dataclass(frozen=True)
@@ -78,7 +81,7 @@ class Search:
         return [each for each in fields if self.river or not each.metadata["river"]]
 
     def parameters(self, point: FloatArray) -> Parameters:
-        values = iter(point.tolist())
+        values = iter(np.clip(point, -_WILDEST, _WILDEST).tolist())
         found = {
             each.name: each.default * each.metadata["factor"] ** next(values)
             for each in self._fields

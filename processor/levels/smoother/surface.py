@@ -11,21 +11,23 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from processor.levels.groups import MAD_TO_SIGMA
+from processor.levels.groups import MAD_TO_SIGMA, Groups
+from processor.levels.missions import ranked_missions
 from processor.levels.smoother.first_guess import rough_profile
 from processor.levels.smoother.fitting import Fit, fit_model
-from processor.levels.smoother.kalman import Regression, Rows
+from processor.levels.smoother.kalman import Regression
+from processor.levels.smoother.merging import cells, merged
 from processor.levels.smoother.model import Layout, Sites
 from processor.levels.smoother.parameters import Parameters
-from riverecho.aliases import BoolArray, FloatArray, IntArray, Progress
-from riverecho.errors import InputError, suggestion
+from processor.levels.stations import MARGIN_M, check_chainage
+from riverecho.aliases import BoolArray, FloatArray, Progress
+from riverecho.errors import InputError
 from riverecho.products import Levels, Observations
 from riverecho.timescales import DAY_S
 
-_MOST_KNOTS = 100
-_FINEST_KNOTS_KM = 1.0
-_MARGIN_KM = 10.0
-_MOST_MISSIONS = 100
+_MOST_KNOTS = 120
+_FINEST_KNOTS_KM = 1.5
+_MARGIN_KM = MARGIN_M / 1e3
 _OUTLIER_SIGMAS = 4.0
 _ASKED_AT_ONCE = 50_000
 
@@ -48,6 +50,7 @@ class WaterSurface:
     observations: Observations
     missions: tuple[str, ...]
     _fit: Fit
+    _cells: Groups
 
     @property
     def parameters(self) -> Parameters:
@@ -91,7 +94,8 @@ class WaterSurface:
     def residuals(self) -> tuple[FloatArray, FloatArray]:
         """Each observation less a fit without it, and the size expected of that, in metres."""
         _, residual_m, variance = self._left_out
-        return residual_m, np.sqrt(variance + self._fit.noise(self.parameters))
+        cell = self._cells.label
+        return residual_m[cell] + self._within_cell_m, np.sqrt(variance[cell] + self._noise)
 
     def outliers(self) -> BoolArray:
         """The observations that the others contradict, and that have next to no weight."""
@@ -99,14 +103,25 @@ class WaterSurface:
         return np.abs(residual_m) > _OUTLIER_SIGMAS * expected_m
 
     def relocated(self, chainage_m: float | None = None) -> Observations:
-        """The observations as they would have been at one chainage, and from one mission."""
-        fit, here_m = self._fit, self.at(self.observations.time_s, chainage_m).level_m
-        _, mean_m, _ = fit.solve(fit.rows(), fit.sites.km)
-        moved = self.observations.replace(
-            level_m=here_m + fit.level_m - fit.layout.guess_at(fit.sites.km) - mean_m,
-            sigma_m=np.sqrt(fit.noise(self.parameters)),
-        )
-        return moved
+        """The observations as the first mission would have made them at one chainage.
+
+        Their errors are the estimated ones, were they no outliers. Each keeps its own chainage.
+        """
+        rows = self._fit.rows()
+        _, mean_m, _ = self._fit.solve(rows, self._fit.sites.km)
+        misfit_m = (rows.columns[:, -1] - mean_m)[self._cells.label] + self._within_cell_m
+        here_m = self.at(self.observations.time_s, chainage_m).level_m
+        return self.observations.replace(level_m=here_m + misfit_m, sigma_m=np.sqrt(self._noise))
+
+    @property
+    def _within_cell_m(self) -> FloatArray:
+        fit, km = self._fit, _km(self.observations)
+        of_cell_m = fit.level_m - fit.layout.guess_at(fit.sites.km)
+        return self.observations.level_m - fit.layout.guess_at(km) - of_cell_m[self._cells.label]
+
+    @property
+    def _noise(self) -> FloatArray:
+        return (self._fit.noise(self.parameters) * self._cells.count)[self._cells.label]
 
     @cached_property
     def _left_out(self) -> tuple[Regression, FloatArray, FloatArray]:
@@ -117,26 +132,18 @@ class WaterSurface:
         return self._left_out[0]
 
     def _checked_km(self, chainage_m: float | None) -> float:
-        if self.observations.chainage_m is not None and chainage_m is not None:
+        if chainage_m is not None:
             check_chainage(self.observations, chainage_m)
             return chainage_m / 1e3
         if self._fit.layout.river:
             raise InputError("a river's level depends on the place; give a chainage")
-        if chainage_m is not None:
-            check_chainage(self.observations, chainage_m)
         return 0.0
 
     def _estimate(self, day: FloatArray, km: float) -> FloatArray:
         fit, layout = self._fit, self._fit.layout
         sites = Sites(day, np.full(day.size, km), np.zeros(day.size, int))
         guess_m = layout.guess_at(sites.km)
-        seen, asked = fit.rows(), layout.rows(sites, fit.amplitude.factor, guess_m)
-        rows = Rows(
-            *(
-                np.concatenate(pair)
-                for pair in zip(vars(asked).values(), vars(seen).values(), strict=True)
-            )
-        )
+        rows = layout.rows(sites, fit.amplitude.factor, guess_m).joined(fit.rows())
         _, mean_m, variance = fit.solve(rows, np.concatenate([sites.km, fit.sites.km]))
         level_m, profile = guess_m + mean_m[: day.size], self.profile()
         mean_level_m, factor, doubt = (
@@ -144,7 +151,8 @@ class WaterSurface:
             for each in (profile.level_m, profile.amplitude, fit.amplitude.variance)
         )
         of_amplitude = doubt * ((level_m - mean_level_m) / factor) ** 2
-        return np.array([level_m, np.sqrt(variance[: day.size] + of_amplitude)])
+        variance = variance[: day.size] + of_amplitude + layout.unresolved(self.parameters)
+        return np.array([level_m, np.sqrt(variance)])
 
 
 def fit_surface(
@@ -156,49 +164,17 @@ def fit_surface(
     """
     if not len(observations) or not np.isfinite(observations.level_m + observations.sigma_m).all():
         raise InputError("the smoother needs observations, each with a level and an error")
-    missions, mission = _ranked_missions(observations, reference)
+    missions, mission = ranked_missions(observations, reference)
+    sites = Sites(observations.time_s / DAY_S, _km(observations), mission)
+    layout = _layout(sites.km, observations.level_m, len(missions))
+    groups = cells(sites, layout)
+    fewer = merged(groups, layout, sites, observations.level_m, observations.sigma_m)
+    return WaterSurface(observations, missions, fit_model(layout, *fewer, progress), groups)
+
+
+def _km(observations: Observations) -> FloatArray:
     chainage_m = observations.chainage_m
-    km = np.zeros(len(observations)) if chainage_m is None else chainage_m / 1e3
-    sites = Sites(observations.time_s / DAY_S, km, mission)
-    layout = _layout(km, observations.level_m, len(missions))
-    fit = fit_model(layout, sites, observations.level_m, observations.sigma_m, progress)
-    return WaterSurface(observations, missions, fit)
-
-
-def check_chainage(observations: Observations, chainage_m: float) -> None:
-    """Refuse a place that the observations say nothing about."""
-    source = observations.provenance.source or "observations"
-    if observations.chainage_m is None:
-        raise InputError(
-            f"{source}: there is no chainage, so no level at {chainage_m:g} m; add a chainage_m "
-            "column or a centreline, or leave the chainage out for a lake"
-        )
-    low_m, high_m = observations.chainage_m.min(), observations.chainage_m.max()
-    if not low_m - _MARGIN_KM * 1e3 <= chainage_m <= high_m + _MARGIN_KM * 1e3:
-        raise InputError(
-            f"{source}: chainage {chainage_m:.0f} m is outside the heights, which run from "
-            f"{low_m:.0f} to {high_m:.0f} m; give one in that range, in metres"
-        )
-
-
-def _ranked_missions(
-    observations: Observations, reference: str | None
-) -> tuple[tuple[str, ...], IntArray]:
-    """The missions, reference first and then by count, and each observation's place among them."""
-    labels = (
-        observations.mission if observations.mission is not None else np.full(len(observations), "")
-    )
-    names, index, counts = np.unique(labels, return_inverse=True, return_counts=True)
-    if names.size > _MOST_MISSIONS:
-        raise InputError(
-            f"{observations.provenance.source or 'observations'}: there are {names.size} different "
-            "missions; check that the mission column names satellites, not passes"
-        )
-    if reference is not None and reference not in names:
-        cure = suggestion(reference, names.tolist()) if names[-1] else "add a mission column"
-        raise InputError(f'there is no mission "{reference}" to refer the levels to; {cure}')
-    order = np.lexsort((-counts, names != (reference or names)))
-    return tuple(names[order].tolist()), np.argsort(order)[index]
+    return np.zeros(len(observations)) if chainage_m is None else chainage_m / 1e3
 
 
 def _layout(km: FloatArray, level_m: FloatArray, missions: int) -> Layout:
