@@ -45,6 +45,15 @@ def screen(
     return heights if dem is None else _near_dem(heights, dem, editing)
 
 
+def bounds_of(heights: Heights) -> tuple[float, float, float, float] | None:
+    """West, south, east and north, for reading no more of a map than the heights need."""
+    placed = np.isfinite(heights.lat + heights.lon)
+    if not placed.any() or np.ptp(heights.lon[placed]) > 180:
+        return None
+    lat, lon = heights.lat[placed], heights.lon[placed]
+    return float(lon.min()), float(lat.min()), float(lon.max()), float(lat.max())
+
+
 def _flagged(heights: Heights, rejected: BoolArray, flag: Flag) -> Heights:
     return heights.replace(flag=np.where(heights.valid & rejected, flag, heights.flag))
 

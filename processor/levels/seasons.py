@@ -22,7 +22,7 @@ _ROUNDING_M = 1e-6
 
 @dataclass(frozen=True)
 class AnnualCycle:
-    """A trend and one annual harmonic, with standard errors that take residuals as independent."""
+    """A trend and one annual harmonic, with their standard errors."""
 
     amplitude_m: float
     amplitude_sigma_m: float
@@ -50,13 +50,20 @@ def shows_a_year(time_s: FloatArray) -> bool:
 
 
 def annual_cycle(series: Observations | Levels) -> AnnualCycle:
-    """Villadsen (2016, Eqs. 5.4–5.12). The errors keep the covariance of cosine and sine."""
+    """Villadsen (2016, Eqs. 5.4–5.12).
+
+    The errors also allow for the covariance of cosine and sine, and for residuals that persist.
+    """
     if not shows_a_year(series.time_s):
         raise InputError(
             f"{source_of(series)}: {len(series)} levels do not show an annual cycle; it needs "
             f"{_FEWEST_FOR_CYCLE} or more, spread through most of a year"
         )
-    fitted, covariance = _least_squares(_design(series.time_s, degree=1), series.level_m)
+    design = _design(series.time_s, degree=1)
+    fitted, covariance = _least_squares(design, series.level_m)
+    covariance = covariance * _persistence(
+        (series.level_m - design @ fitted)[np.argsort(series.time_s)]
+    )
     mean_m, trend, cosine, sine = fitted.tolist()
     amplitude_m, angle = np.hypot(cosine, sine), np.arctan2(sine, cosine)
     turned = np.array([[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]])
@@ -78,6 +85,8 @@ def annual_cycle(series: Observations | Levels) -> AnnualCycle:
 class SeasonalTest:
     """The outcome of Roohi's test."""
 
+    on_reference: Observations
+    """The observations less their missions' offsets."""
     outlier: BoolArray
     model_m: FloatArray
     """The fitted trend and season at each observation, as the reference mission sees it."""
@@ -106,7 +115,10 @@ def seasonal_test(
         fitted[terms:].tolist(), np.sqrt(np.diag(covariance))[terms:].tolist(), strict=True
     )
     offsets = dict(zip(missions, [(0.0, 0.0), *others], strict=True))
-    return SeasonalTest(~kept, signal @ fitted[:terms], limit_m, offsets)
+    on_reference = observations.replace(
+        level_m=observations.level_m - design[:, terms:] @ fitted[terms:]
+    )
+    return SeasonalTest(on_reference, ~kept, signal @ fitted[:terms], limit_m, offsets)
 
 
 def inliers(design: FloatArray, level_m: FloatArray, confidence: float) -> tuple[BoolArray, float]:
@@ -130,6 +142,12 @@ def inliers(design: FloatArray, level_m: FloatArray, confidence: float) -> tuple
         if np.array_equal(before, kept):
             break
     return kept, float(limit_m)
+
+
+def _persistence(residual_m: FloatArray) -> float:
+    """How many residuals in a row count as one, were they autoregressive of order one."""
+    lagged = residual_m[1:] @ residual_m[:-1] / (residual_m @ residual_m + _ROUNDING_M**2)
+    return float(np.clip((1 + lagged) / (1 - lagged), 1, residual_m.size))
 
 
 def _design(time_s: FloatArray, degree: int) -> FloatArray:

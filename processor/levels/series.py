@@ -7,7 +7,6 @@ import numpy as np
 
 from processor.levels.crossings import observe
 from processor.levels.datums import source_of
-from processor.levels.missions import ranked_missions
 from processor.levels.passes import moments
 from processor.levels.seasons import inliers, seasonal_test
 from processor.levels.settings import Series
@@ -47,9 +46,7 @@ def water_levels(
     """The level of a lake, or at one chainage of a river. To use maps, ``screen`` the heights."""
     if series.method == "relocate" and series.daily:
         raise InputError('"relocate" gives levels only at passes; for daily ones use the smoother')
-    # The smoother estimates for itself the error that a crossing's heights share.
-    editing = series.editing.replace(floor_m=0) if series.method == "smoother" else series.editing
-    crossings = observe(heights, editing)
+    crossings = observe(heights, series.editing)
     _check(heights, crossings, series)
     crossings = crossings.replace(provenance=crossings.provenance.after("levels", series))
     at_m = series.at_m
@@ -57,19 +54,13 @@ def water_levels(
         check_chainage(crossings, at_m)
     elif crossings.chainage_m is not None:
         at_m = float(np.quantile(crossings.chainage_m, 0.5, method="lower").round())
-    if series.method == "smoother":
-        return _smoothed(crossings, at_m, series, progress)
-    return _classical(crossings, at_m, series)
-
-
-def _smoothed(
-    crossings: Observations, at_m: float | None, series: Series, progress: Progress | None
-) -> LevelSeries:
-    surface = fit_surface(
-        _near(crossings, at_m, series.smoother_reach_m), series.reference, progress
-    )
-    levels = surface.at(_times_s(crossings, series), at_m)
-    relocated = surface.relocated(at_m)
+    if series.method != "smoother":
+        return _classical(crossings, at_m, series)
+    # The smoother estimates for itself the error that a crossing's heights share.
+    bare = crossings.replace(sigma_m=observe(heights, series.editing.replace(floor_m=0)).sigma_m)
+    near = _near(bare, at_m, series.smoother_reach_m)
+    surface = fit_surface(near, series.reference, progress)
+    levels, relocated = surface.at(_times_s(crossings, series), at_m), surface.relocated(at_m)
     return LevelSeries(levels, crossings, relocated, surface.outliers(), surface.offsets(), surface)
 
 
@@ -78,10 +69,7 @@ def _classical(crossings: Observations, at_m: float | None, series: Series) -> L
     if at_m is not None:
         near = virtual_station(crossings, at_m, series)
     test = seasonal_test(near, reference=series.reference)
-    offsets_m = np.array([offset_m for offset_m, _ in test.offsets.values()])
-    near = near.replace(
-        level_m=near.level_m - offsets_m[ranked_missions(near, series.reference)[1]]
-    )
+    near = test.on_reference
     kept = near[~test.outlier]
     if series.method == "kalman":
         from processor.levels.random_walk import random_walk

@@ -1,0 +1,83 @@
+"""The report of ``riverecho levels``: every step from heights to the series, in pictures."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from experiments.figures import crossings, levels
+from experiments.figures.style import origin
+from experiments.level_study import LevelStudy
+from experiments.report import Picture, Section, write_report
+from riverecho.aliases import PathLike
+
+
+def write_level_report(path: PathLike, study: LevelStudy) -> None:
+    series = study.series.levels
+    headlines = {
+        "Crossings": str(len(study.series.crossings)),
+        "Median error of a level": f"{np.median(series.sigma_m):.2f} m",
+    }
+    if study.gauge:
+        headlines["RMSE against the gauge"] = f"{study.gauge.rmse_m:.2f} m"
+    picture = Picture(levels.series_figure(study.series), "The level, among its crossings.")
+    sections = [
+        Section("The series", [picture, *study.lines()]),
+        Section("From heights to crossings", list(_crossings(study))),
+        Section("Along the river", list(_river(study))),
+        Section("Checks", list(_checks(study))),
+    ]
+    write_report(
+        path,
+        f"Water levels: {origin(series)}",
+        f'Levels above the {series.datum}, by the method "{study.settings.method}".',
+        [each for each in sections if each.parts],
+        simulated=series.provenance.simulated,
+        headlines=headlines,
+    )
+
+
+def _crossings(study: LevelStudy) -> Iterator[Picture]:
+    yield Picture(crossings.screening_figure(study.heights), "Every height, kept or rejected.")
+    yield Picture(
+        crossings.editing_figure(study.heights, study.settings.editing),
+        "The longest pass, and what each editing rule makes of its fullest crossing.",
+    )
+    yield Picture(
+        crossings.observations_figure(study.series.crossings),
+        "One level for each crossing, with the error that its own heights suggest.",
+    )
+
+
+def _river(study: LevelStudy) -> Iterator[Picture]:
+    surface = study.series.surface
+    if surface is not None and surface.profile().chainage_m.size > 1:
+        yield Picture(
+            crossings.profile_figure(surface, study.series.levels.chainage_m),
+            "The mean profile, and how strongly each place rises and falls.",
+        )
+    if study.stations:
+        yield Picture(
+            crossings.stations_figure(study.stations),
+            "Crossings moved along a polynomial profile, with a trend and an annual wave.",
+        )
+
+
+def _checks(study: LevelStudy) -> Iterator[Picture]:
+    if study.gauge:
+        yield Picture(
+            levels.agreement_figure(study.gauge, "Altimetry", "The gauge"),
+            "The gauge played no part in the series.",
+        )
+    if study.cycle:
+        yield Picture(
+            levels.seasonal_test_figure(study.series.relocated),
+            "Roohi's test against a trend and a season. It also rejects true floods, so the "
+            "smoother does not use it.",
+        )
+    if study.directions:
+        yield Picture(
+            levels.agreement_figure(study.directions, "Descending", "Ascending"),
+            "Ascending passes are interpolated to the descending ones, which adds to the scatter.",
+        )
+    if len(study.series.offsets) > 1:
+        yield Picture(levels.offsets_figure(study.series.offsets), "These are removed.")
