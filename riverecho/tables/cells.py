@@ -51,7 +51,8 @@ class Cells:
     def missing(self, codes: tuple[str, ...]) -> BoolArray:
         """Which cells are empty, or hold a usual word for a gap or one of ``codes``."""
         words = _MISSING | {code.lower() for code in codes}
-        return np.array([text.lower() in words for text in self.texts.tolist()], dtype=bool)
+        texts = self.texts.tolist()
+        return np.fromiter(map(words.__contains__, map(str.lower, texts)), bool, len(texts))
 
 
 @dataclass(frozen=True, eq=False)

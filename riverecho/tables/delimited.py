@@ -4,7 +4,7 @@ import csv
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import islice
+from itertools import islice, repeat
 from pathlib import Path
 
 from riverecho.errors import InputError
@@ -34,7 +34,7 @@ def read_delimited(path: Path, matches: Matcher, encoding: str | None) -> Sheet:
     lines = _decoded(path, encoding).rstrip("\x1a").replace("\ufeff", "").split("\n")
     head = _head(lines)
     guesses = {each: _guess_header(head, each, matches) for each in _DELIMITERS}
-    delimiter = max(guesses, key=lambda each: guesses[each].merit)
+    delimiter = max(guesses, key=lambda each: guesses[each].merit[:3])
     header = guesses[delimiter]
     if _has_row_names(lines, header):
         header = header._replace(texts=["", *header.texts])
@@ -42,6 +42,11 @@ def read_delimited(path: Path, matches: Matcher, encoding: str | None) -> Sheet:
     sheet = assemble(path, header, rows, " " if delimiter == _WIDE_GAP else delimiter)
     if sheet.lines[-1] == len(lines) and delimiter in "\t;,|":
         _refuse_cut_row(path, lines, delimiter, len(header.texts))
+    if encoding is None and not all(map(str.isascii, lines[header.line :])) and _is_legacy(path):
+        sheet.notes.append(
+            f"{path}: its text is not Unicode and is read as Windows-1252; "
+            "if names look wrong, give --encoding"
+        )
     return replace(sheet, preamble="\n".join(lines[: header.line])[-100_000:])
 
 
@@ -52,6 +57,11 @@ def _decoded(path: Path, encoding: str | None) -> str:
         return path.read_text(encoding=encoding)
     except (LookupError, UnicodeError):
         raise InputError(f'{path}: it cannot be read as "{encoding}"; check --encoding') from None
+
+
+def _is_legacy(path: Path) -> bool:
+    raw = path.read_bytes() if path.is_file() else b""
+    return b"\0" not in raw and len(raw.decode("utf-8", "ignore").encode()) < len(raw)
 
 
 def _head(lines: Sequence[str]) -> list[tuple[int, str]]:
@@ -83,17 +93,23 @@ def _split(line: str, delimiter: str) -> list[str]:
 
 
 def _rows(path: Path, lines: Sequence[str], delimiter: str, skip: int) -> Iterator[Row]:
-    body = (_uncommented(line) if "#" in line else line for line in islice(lines, skip, None))
+    body = [_uncommented(line) if "#" in line else line for line in islice(lines, skip, None)]
     if delimiter.startswith(" "):
-        yield from enumerate((_split(line, delimiter) for line in body), skip + 1)
-        return
-    reader = csv.reader(body, delimiter=delimiter, skipinitialspace=True)
+        return enumerate((_split(line, delimiter) for line in body), skip + 1)
+    if any('"' in line for line in body):
+        return _quoted_rows(path, body, delimiter, skip)
+    return enumerate(map(str.split, body, repeat(delimiter)), skip + 1)
+
+
+def _quoted_rows(path: Path, body: Sequence[str], delimiter: str, skip: int) -> Iterator[Row]:
+    # The space stands for the line break in a quoted cell that has one.
+    reader = csv.reader((f"{line} " for line in body), delimiter=delimiter, skipinitialspace=True)
     number = skip + 1
     try:
         for cells in reader:
             last = skip + reader.line_num
             # An open quote would swallow the rows below it without a word.
-            if last > number and lines[last - 1].count('"') % 2 == 0:
+            if last > number and body[last - skip - 1].count('"') % 2 == 0:
                 raise csv.Error
             yield number, cells
             number = last + 1

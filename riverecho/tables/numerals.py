@@ -53,7 +53,8 @@ def stray_codes(values: FloatArray) -> BoolArray:
 
 def parse_degrees(cells: Cells, sheet: Sheet, options: TableOptions, sides: str) -> FloatArray:
     """Angles that may have minutes, seconds and one of two ``sides``, such as "NS"."""
-    if not re.search(r"[°º:NSEW](?<![\d.]E)|E$|\d \d", "\n".join(cells.texts.tolist()), re.M):
+    joined = "\n".join(cells.texts[~cells.missing(options.missing)].tolist()) + "\n"
+    if not any(sign in joined for sign in (*"°º: NSW", "E\n", "\nE")) and joined[0] != "E":
         return parse_numbers(cells, sheet, options)
     values = np.full(len(cells.texts), np.nan)
     for row in np.flatnonzero(~cells.missing(options.missing)):
@@ -71,7 +72,7 @@ def _plain_numbers(cells: Cells, options: TableOptions) -> FloatArray | None:
     if options.decimal == "," or (np.strings.find(cells.texts, "_") >= 0).any():
         return None
     try:
-        return np.where(cells.texts == "", "nan", cells.texts).astype(float)
+        return np.array([text or "nan" for text in cells.texts.tolist()], dtype=float)
     except ValueError:
         return None
 
@@ -82,10 +83,17 @@ def _may_be_grouped(cells: Cells, sheet: Sheet) -> bool:
 
 
 def _written_numbers(cells: Cells, sheet: Sheet, options: TableOptions) -> FloatArray:
-    texts = [text.translate(_PLAIN_SIGNS).lstrip("'") for text in cells.texts.tolist()]
+    joined = "\n".join(cells.texts.tolist()).translate(_PLAIN_SIGNS)
+    texts = joined.split("\n")
     mark = options.decimal or _decimal_mark(texts, sheet)
+    if len(texts) != len(cells.texts):
+        cells.refuse(np.strings.find(cells.texts, "\n") >= 0, "keep it to one line")
+        return np.empty(0)
+    if not re.search(rf"[^-+\deE\n{mark or ''}]", joined):
+        with suppress(ValueError):
+            return np.array(joined.replace(",", ".").split("\n"), dtype=float)
     values = np.empty(len(texts))
-    for row, text in enumerate(texts):
+    for row, text in enumerate(text.lstrip("'") for text in texts):
         if mark is None and _EITHER.fullmatch(text):
             raise cells.error(
                 row, 'its mark may be decimal or group thousands; give --decimal "." or ","'
@@ -115,7 +123,7 @@ def _number(text: str, mark: str) -> float | None:
 
 def _decimal_mark(texts: list[str], sheet: Sheet) -> str | None:
     """The mark that the column proves, or failing that the file; None if it is in doubt."""
-    marks = _marks(texts[:: 1 + len(texts) // 20_000])
+    marks = _marks(texts[:: 1 + len(texts) // 5000])
     if not marks:
         marks = _marks_of_sheet(sheet) or ({","} if sheet.delimiter == ";" else set())
         # Columns from different sources may differ, so the file alone proves no grouping.

@@ -31,7 +31,8 @@ def read_workbook(path: Path, matches: Matcher, sheet_name: str | None) -> Sheet
             f"{path}: the sheets {', '.join(rivals)} all hold such a table; choose one with --sheet"
         )
     above = (" ".join(cells) for line, cells in sheets[best] if line <= header.line)
-    return replace(assemble(path, header, sheets[best]), preamble="\n".join(above))
+    below = (row for row in sheets[best] if row[0] > header.line)
+    return replace(assemble(path, header, below), preamble="\n".join(above))
 
 
 def _sheets(path: Path) -> dict[str, list[Row]]:

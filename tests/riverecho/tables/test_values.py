@@ -1,0 +1,183 @@
+"""Numbers, units, angles and times mean what their writer meant, or the doubt is named."""
+
+import numpy as np
+import pytest
+
+from riverecho import InputError
+from riverecho.tables import Column, TableOptions, read_table
+from riverecho.timescales import to_iso
+
+LEVEL = Column("level_m", unit="m", gaps=True)
+TIME = Column("time", "time")
+
+
+@pytest.fixture
+def read(saved):
+    """The values of one column, from lines given with " // " between them."""
+
+    def values(column, text, **options):
+        path = saved(text.replace(" // ", "\n") + "\n")
+        return read_table(path, [column], TableOptions(**options))[column.name]
+
+    return values
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ('level_m,a // "1,234.5",1 // "12,000",1', [1234.5, 12000]),
+        ("level_m;a // 1.234,5;1 // 12.000;1", [1234.5, 12000]),
+        ("level_m;a // 1 234,5;1 // 12\xa0000;1", [1234.5, 12000]),
+        ("level_m;a // 1'234.5;1 // −2;1", [1234.5, -2]),
+        ("level_m;a // 1,234;1", [1.234]),
+        ("level_m\ta // 1,234\t0,5", [1.234]),
+        ("level_m;a // 1.234;1", [1.234]),
+        ("level_m;a // 1.25;0,5", [1.25]),
+        ("level_m // 1.5D+02", [150]),
+        ("level [ft] // 10", [3.048]),
+        ("Level in feet,a // 10,1", [3.048]),
+        ("level_km // 2", [2000]),
+        ("# Units: cm // level // 150", [1.5]),
+    ],
+)
+def test_numbers_and_units(read, text, expected):
+    assert read(LEVEL, text) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("unit", "header", "expected"),
+    [
+        ("m3/s", "x [cfs]", 50 * 0.028316847),
+        ("m3/s", "x (m³ s⁻¹)", 50),
+        ("m3/s", "x[ls-1]", 0.05),
+        ("mm/d", "x_mm_h", 1200),
+        ("degC", "x [°F]", 10),
+        ("m2", "x (km²)", 5e7),
+    ],
+)
+def test_other_quantities_are_converted(read, unit, header, expected):
+    assert read(Column("x", unit=unit), f"{header};a // 50;1") == pytest.approx([expected])
+
+
+@pytest.mark.parametrize(
+    "gap", ["", "NA", "#N/A", "nan", "-", "-9999", "-999.000", "9.96921e36", "9999", "Ice", "inf"]
+)
+def test_gap_codes_become_nan(read, gap):
+    values = read(LEVEL, f"level_m,a // 1,1 // {gap},1 // 3,1")
+    np.testing.assert_array_equal(values, [1, np.nan, 3])
+
+
+def test_a_possible_gap_code_among_its_like_is_a_value(read):
+    assert read(LEVEL, "level_m // -98.2 // -99 // -99.4")[1] == -99
+    assert np.isnan(read(LEVEL, "level_m // 4 // 0 // x", missing=("0", "x"))[1:]).all()
+
+
+@pytest.mark.parametrize(
+    ("kind", "cell", "expected"),
+    [
+        ("longitude", "263.5", -96.5),
+        ("longitude", "96.5W", -96.5),
+        ("longitude", "96°30′E", 96.5),
+        ("latitude", "S 26°30'36''", -26.51),
+        ("latitude", "-0:30", -0.5),
+        ("latitude", "2.65E+01", 26.5),
+    ],
+)
+def test_angles(read, kind, cell, expected):
+    assert read(Column("x", kind), f"x;a // {cell};1") == pytest.approx([expected])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "time // 2012-03-25T15:30:00Z",
+        "time // 2012-03-25 21:00:00.000+05:30",
+        "time,a // 2012/3/25 15:30 UTC,1",
+        "time,a // 20120325 15:30:00,1",
+        "time // 20120325T153000Z",
+        "time // 201203251530",
+        "time,a // 25.03.2012 15:30,1",
+        "time,a // 25/03/12 15:30,1",
+        "time,a // 3/25/2012 3:30:00 PM,1",
+        "time,a // 25-Mar-2012 15:30,1",
+        'time,a // "Sun, March 25, 2012 3:30 pm",1',
+        "time // 2012-085T15:30",
+        f"time // {2012 + (84 + 15.5 / 24) / 366:.13f}",
+        "Date,Time // 25.03.2012,15:30",
+        "date,time // 20120325,1530",
+        "date,hour,minute // 2012-03-25,15,30",
+        "YR MNTH DY HR // 2012 03 25 15.5",
+        "year,month,day,hour,minute,second // 2012,3,25,15,30,0",
+        "day,month,year,time // 25,3,2012,15:30",
+        "time [hours since 2012-03-25],a // 15.5,1",
+        "time,a // days since 2012-03-24 03:30:00,m // 1.5,1",
+        "time (CET),a // 2012-03-25 16:30,1",
+        "datetime\ttz_cd // 2012-03-25 10:30\tCDT",
+    ],
+)
+def test_every_way_to_write_a_time(read, text):
+    assert to_iso(read(TIME, text)).tolist() == ["2012-03-25T15:30:00Z"]
+
+
+def test_one_unmistakable_date_settles_the_order_of_all(read):
+    assert to_iso(read(TIME, "time // 3/4/2012 // 13/4/2012"))[0] == "2012-04-03T00:00:00Z"
+    assert to_iso(read(TIME, "time // 3/4/2012 // 4/13/2012"))[0] == "2012-03-04T00:00:00Z"
+
+
+APRIL_3_S = (12 * 365 + 3 + 93) * 86400
+
+
+@pytest.mark.parametrize(
+    ("column", "text", "cure", "options", "expected"),
+    [
+        (TIME, "time // 3/4/2012", "--date-order", {"date_order": "dmy"}, APRIL_3_S),
+        (TIME, "time // 12-04-03", "--date-order", {"date_order": "ymd"}, APRIL_3_S),
+        (TIME, "time // 41002", "time=excel", {"units": {"time": "excel"}}, APRIL_3_S),
+        (TIME, "time // 1333411200", "time=unix", {"units": {"time": "unix"}}, APRIL_3_S),
+        (
+            TIME,
+            "time (local),a // 2012-04-03 02:00,1",
+            "--time-zone",
+            {"time_zone": "Europe/Paris"},
+            APRIL_3_S,
+        ),
+        (LEVEL, "level_m\ta // 1,234\t1", "--decimal", {"decimal": ","}, 1.234),
+        (LEVEL, "level_m;a // 1.234;0,5", "--decimal", {"decimal": ","}, 1234),
+        (LEVEL, "Stages in feet // level // 10", "--unit", {"units": {"level": "ft"}}, 3.048),
+        (LEVEL, "level_m [ft] // 10", "--unit", {"units": {"level_m": "m"}}, 10),
+        (LEVEL, "level [cubits] // 10", "--unit", {"units": {"level_m": "cm"}}, 0.1),
+    ],
+)
+def test_a_doubt_names_the_option_that_settles_it(read, column, text, cure, options, expected):
+    with pytest.raises(InputError, match=cure):
+        read(column, text)
+    assert read(column, text, **options) == pytest.approx([expected], rel=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("column", "text", "message"),
+    [
+        (TIME, "time // 2012-01-01 // 2011-02-29", "line 3: .* no such date"),
+        (TIME, "time // 2012-01-01T25:00", "no such time of day"),
+        (TIME, "time // 13/4/2012 // 4/13/2012", "line 2 has the day first"),
+        (TIME, "time // now", "give a date"),
+        (TIME, "time [s] // 1900 // 2000", "say what it counts"),
+        (TIME, "time,a // 2012-01-01 10:00 IST,1", "as an offset"),
+        (LEVEL, "level_m // 1_0", "give a number"),
+        (LEVEL, "level_m // <0.5", "give a number"),
+        (LEVEL, "level [m3/s] // 1", "cannot be turned into m"),
+        (Column("n", minimum=0), "n // 1 // -1", "line 3: .* at least 0"),
+        (Column("lat", "latitude"), "lat // 95", "swapped"),
+    ],
+)
+def test_impossible_values_are_refused(read, column, text, message):
+    with pytest.raises(InputError, match=message):
+        read(column, text)
+
+
+def test_repeats_are_dropped_and_clashes_refused(saved):
+    text = "time,level_m\n2012-01-02,2\n2012-01-01,\n2012-01-02,2\n2012-01-01,\n"
+    table = read_table(saved(text), [TIME, LEVEL]).in_order("time")
+    assert table.lines.tolist() == [3, 2]
+    with pytest.raises(InputError, match="line 6: this time is also on line 4"):
+        read_table(saved(text + "2012-01-02,3\n"), [TIME, LEVEL]).in_order("time")
