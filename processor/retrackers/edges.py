@@ -1,7 +1,7 @@
 """The rectangle and the threshold crossing of any span of gates.
 
 The rectangle with an echo's energy is that of Wingham et al. (1986); the crossing of a share of
-its height is that of Davis (1997). Errors are those of speckle alone: where the crossing lies
+its height is that of Davis (1997). Errors are from speckle and sampling: where the crossing lies
 on the echo depends on the surface, and that bias is not in them.
 """
 
@@ -96,11 +96,21 @@ def crossing(power: FloatArray, spans: Spans, level: FloatArray) -> tuple[FloatA
 
 def threshold_edges(waveforms: Waveforms, spans: Spans, threshold: float) -> Retracked:
     """Where each span first reaches the share ``threshold`` of its rectangle's height."""
-    box = rectangle(waveforms.power, spans)
-    level = spans.floor + threshold * box.amplitude
+    amplitude = rectangle(waveforms.power, spans).amplitude
+    return level_edges(waveforms, spans, spans.floor + threshold * amplitude, amplitude)
+
+
+def level_edges(
+    waveforms: Waveforms, spans: Spans, level: FloatArray, amplitude: FloatArray
+) -> Retracked:
+    """Where each span, whose echo has that ``amplitude``, first reaches ``level``."""
     gate, slope = crossing(waveforms.power, spans, level)
-    sigma = speckle(waveforms)[spans.row] * level / slope
-    return Retracked.at(gate, sigma_gates=sigma, amplitude=box.amplitude)
+    from_speckle = speckle(waveforms)[spans.row] * level / slope
+    # A straight line between two gates misses an edge that rises within one by about 0.15 gate.
+    from_sampling = 0.15 * np.minimum(slope / amplitude, 1) ** 2
+    return Retracked.at(
+        gate, sigma_gates=np.hypot(from_speckle, from_sampling), amplitude=amplitude
+    )
 
 
 @njit(cache=True, nogil=True, error_model="numpy")

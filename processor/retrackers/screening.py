@@ -20,11 +20,11 @@ _BLOCK_CELLS = 4
 
 def screen(waveforms: Waveforms) -> IntArray:
     """Flag each record that no retracker should see. Flags already set are kept."""
-    peak, total, flat_top, floor, scatter = _describe(
+    peak, total, flat_top, floor, scatter, opening, inner_peak = _describe(
         rows_of(waveforms.power), waveforms.formation.zero_padding
     )
     # The brightest gate of pure noise stays below this, from a single look to thousands.
-    noise_ceiling = floor * np.maximum(_LEAST_CONTRAST, (1 + scatter) ** 6)
+    noise_ceiling = floor * np.maximum(_LEAST_CONTRAST, (1 + np.minimum(scatter, 1)) ** 7.5)
     placed = waveforms.time_s + waveforms.lat + waveforms.lon
     reasons = [
         (waveforms.flag != Flag.OK, waveforms.flag),
@@ -32,6 +32,7 @@ def screen(waveforms: Waveforms) -> IntArray:
         (~np.isfinite(total), Flag.INVALID_POWER),
         (peak <= noise_ceiling, Flag.NO_ECHO),
         (flat_top >= _FLAT_TOP_GATES, Flag.SATURATED),
+        ((opening > peak / 2) | (inner_peak < peak / 4), Flag.NO_LEADING_EDGE),
     ]
     failed, flags = zip(*reasons, strict=True)
     return np.select(failed, flags, Flag.OK).astype(np.int8)
@@ -73,19 +74,23 @@ def speckle(waveforms: Waveforms) -> FloatArray:
 
 @njit(cache=True, nogil=True, error_model="numpy")
 def _describe(power: FloatArray, padding: int) -> FloatArray:
-    """Peak, total (NaN if invalid), gates at the peak, lowest early block, and speckle."""
+    """Peak, total (NaN if invalid), gates at the peak, lowest early block, speckle, mean of the
+    opening gates, and peak without the aliased gates."""
     count, gates = power.shape
-    figures = np.empty((5, count))
-    block = _BLOCK_CELLS * padding
+    figures = np.empty((7, count))
+    block, margin = _BLOCK_CELLS * padding, ALIASED_CELLS * padding
     for i in range(count):
         row = power[i]
         peak, lowest, total, flat_top = 0.0, 0.0, 0.0, 0
         for k in range(gates):
             peak, lowest, total = max(peak, row[k]), min(lowest, row[k]), total + row[k]
+        opening, inner_peak = 0.0, 0.0
         for k in range(gates):
             flat_top += row[k] == peak
+            opening += row[k] / (2 * margin) if k < 2 * margin else 0.0
+            inner_peak = max(inner_peak, row[k] if margin <= k < gates - margin else 0.0)
         floor, contrast, pairs = np.inf, 0.0, 0
-        for start in range(ALIASED_CELLS * padding, gates // 2, block):
+        for start in range(margin, gates // 2, block):
             level = 0.0
             for k in range(start, start + block, padding):
                 level += row[k] / _BLOCK_CELLS
@@ -96,4 +101,5 @@ def _describe(power: FloatArray, padding: int) -> FloatArray:
         figures[0, i], figures[1, i] = peak, total if lowest >= 0 else np.nan
         figures[2, i], figures[3, i] = flat_top, floor
         figures[4, i] = np.sqrt(np.pi) * contrast / max(pairs, 1)
+        figures[5, i], figures[6, i] = opening, inner_peak
     return figures

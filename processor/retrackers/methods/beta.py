@@ -29,7 +29,7 @@ class Beta5(Retracker):
     name: ClassVar[str] = "beta5"
 
     tail: Tail | None = None
-    """The form of the trailing edge. If unset, linear if pulse-limited, else exponential."""
+    """The form of the trailing edge. If unset, linear for a pulse-limited plateau alone."""
     worst_misfit: float = Field(0.4, gt=0)
     """The most that the squared residuals may be, as a share of the squared power."""
 
@@ -45,7 +45,7 @@ class Beta5(Retracker):
             box.amplitude, gate, waveforms.formation.zero_padding, -0.5 / box.width
         )
         starts["noise"] = Start(spans.floor, 0.0)
-        constants = ramp_constants(waveforms, self.tail)
+        constants = ramp_constants(waveforms, spans, self.tail)
         fitted = fit(ONE_RAMP, waveforms, spans, starts, constants=constants)
         return fitted.retracked().flagged(fitted.misfit > self.worst_misfit, Flag.POOR_FIT)
 
@@ -68,7 +68,7 @@ class Beta9(Beta5):
             starts |= ramp_starts(
                 rectangle(waveforms.power, part).amplitude, gate, padding, slope, prefix
             )
-        constants = ramp_constants(waveforms, self.tail)
+        constants = ramp_constants(waveforms, spans, self.tail)
         fitted = fit(TWO_RAMPS, waveforms, spans, starts, constants=constants)
         double = fitted.retracked().flagged(fitted.misfit > self.worst_misfit, Flag.POOR_FIT)
         assert single.misfit is not None

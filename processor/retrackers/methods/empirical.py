@@ -104,14 +104,21 @@ def _fit_shapes(waveforms: Waveforms) -> dict[int, Fit]:
         }
         return fit(SHAPES[kind], waveforms, spans, starts | more)
 
-    knee = {
-        "knee_gates": Start(np.maximum(box.width, 4.0), 0.0, spans.stop),
-        "late_fall": Start(0.01 / padding, 0.0, 2.0 / padding),
-    }
-    fits[3] = extended(3, 2, shared | rounded, knee)
+    fits[3] = extended(3, 2, shared | rounded, _knee(waveforms, fits[2]))
     fits[4] = extended(4, 2, shared | rounded, _second_peak(waveforms, spans, fits[2].curve))
     fits[5] = extended(5, 1, shared | specular, _second_peak(waveforms, spans, fits[1].curve))
     return fits
+
+
+def _knee(waveforms: Waveforms, rounded: Fit) -> dict[str, Start]:
+    """A knee shortly before the echo sinks for good below the rounded shape."""
+    padding, gates = waveforms.formation.zero_padding, waveforms.power.shape[1]
+    sinks = np.nancumsum(waveforms.power - rounded.curve, axis=1).argmax(axis=1)
+    after_turn = sinks - rounded.values["peak_gate"] - rounded.values["turn_gates"]
+    return {
+        "knee_gates": Start(0.7 * after_turn, 2.0 * padding, gates),
+        "late_fall": Start(0.03 / padding, 0.0, 2.0 / padding),
+    }
 
 
 def _second_peak(waveforms: Waveforms, spans: Spans, curve: FloatArray) -> dict[str, Start]:

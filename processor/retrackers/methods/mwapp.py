@@ -14,7 +14,7 @@ from pydantic import Field
 
 from processor.retrackers.edges import Spans, threshold_edges
 from processor.retrackers.interface import Retracked, Retracker, Surroundings
-from processor.retrackers.screening import ALIASED_CELLS, rows_of
+from processor.retrackers.screening import ALIASED_CELLS, noise_floor, rows_of
 from processor.retrackers.track import stretches, window_top_gates
 from riverecho.aliases import FloatArray, IntArray
 from riverecho.products import Waveforms
@@ -46,6 +46,7 @@ class Mwapp(Retracker):
         peak = _persistent_peaks(
             rows_of(waveforms.power),
             1 / waveforms.power.max(axis=1) if self.normalise else np.ones(count),
+            noise_floor(waveforms),
             window_top_gates(waveforms),
             stretch,
             self.neighbours,
@@ -61,6 +62,7 @@ class Mwapp(Retracker):
 def _persistent_peaks(
     power: FloatArray,
     scale: FloatArray,
+    floor: FloatArray,
     top: FloatArray,
     stretch: IntArray,
     neighbours: int,
@@ -76,7 +78,11 @@ def _persistent_peaks(
         for j in range(max(i - neighbours, 0), min(i + neighbours + 1, count)):
             if stretch[j] == stretch[i] and abs(top[j] - top[i]) < gates:
                 _add_shifted(
-                    power[j, margin : gates - margin], scale[j], top[j] - top[i] - margin, summed
+                    power[j, margin : gates - margin],
+                    floor[j],
+                    scale[j],
+                    top[j] - top[i] - margin,
+                    summed,
                 )
         highest = 0.0
         for k in range(gates):
@@ -96,11 +102,13 @@ def _persistent_peaks(
 
 
 @njit(cache=True, nogil=True)
-def _add_shifted(p: FloatArray, scale: float, shift: float, summed: FloatArray) -> None:
-    """Add ``scale * p(k + shift)`` to ``summed[k]``, interpolating linearly."""
+def _add_shifted(
+    p: FloatArray, floor: float, scale: float, shift: float, summed: FloatArray
+) -> None:
+    """Add ``scale * (p(k + shift) - floor)`` to ``summed[k]``, interpolating linearly."""
     whole = int(np.floor(shift))
     late = scale * (shift - whole)
     first = max(0, -whole)
     source, target = p[first + whole :], summed[first:]
     for k in range(min(len(source) - 1, len(target))):
-        target[k] += (scale - late) * source[k] + late * source[k + 1]
+        target[k] += (scale - late) * source[k] + late * source[k + 1] - scale * floor

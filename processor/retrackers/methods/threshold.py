@@ -9,9 +9,9 @@ from typing import ClassVar
 
 from pydantic import Field
 
-from processor.retrackers.edges import Spans, crossing, rectangle
+from processor.retrackers.edges import Spans, level_edges, rectangle
 from processor.retrackers.interface import Retracked, Retracker, Surroundings
-from processor.retrackers.screening import ALIASED_CELLS, noise_floor, speckle
+from processor.retrackers.screening import ALIASED_CELLS, noise_floor
 from riverecho.products import Waveforms
 
 
@@ -36,6 +36,4 @@ class Threshold(Retracker):
             level += (1 - share) * noise_floor(waveforms, self.aliased_gates, self.noise_gates)
         # The tail of a long echo wraps into the first gates, and is no leading edge.
         searched = Spans.whole(waveforms, max(self.aliased_gates, ALIASED_CELLS))
-        gate, slope = crossing(waveforms.power, searched, level)
-        sigma_gates = speckle(waveforms) * level / slope
-        return Retracked.at(gate, sigma_gates=sigma_gates, amplitude=amplitude)
+        return level_edges(waveforms, searched, level, amplitude)

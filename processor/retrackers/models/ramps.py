@@ -13,6 +13,7 @@ import numpy as np
 from numba import njit
 from numpy.typing import ArrayLike
 
+from processor.retrackers.edges import Spans, rectangle
 from processor.retrackers.fitting import Model, Start, columns
 from riverecho.aliases import FloatArray
 from riverecho.products import Waveforms
@@ -20,10 +21,11 @@ from riverecho.products import Waveforms
 Tail: TypeAlias = Literal["linear", "exponential"]
 
 
-def ramp_constants(waveforms: Waveforms, tail: Tail | None) -> FloatArray:
-    """If no ``tail`` is given, it is linear for pulse-limited echoes and else exponential."""
-    usual = "linear" if waveforms.formation.method == "pulse-limited" else "exponential"
-    return columns((tail or usual) == "exponential")
+def ramp_constants(waveforms: Waveforms, spans: Spans, tail: Tail | None) -> FloatArray:
+    """If no ``tail`` is given, it is linear only for pulse-limited echoes that have a plateau."""
+    if tail is None and waveforms.formation.method == "pulse-limited":
+        return columns(rectangle(waveforms.power, spans).width < (spans.stop - spans.start) / 8)
+    return columns(tail != "linear")
 
 
 def ramp_starts(
