@@ -1,1 +1,34 @@
-"""From a scene and an overpass to the raw echoes that an altimeter would record."""
+"""Radar echoes of water and land, from a scene whose truth is known."""
+
+from simulator.flight import Flight
+from simulator.plan import AnyInstrument, Plan, load_plan
+from simulator.receiver.effects import Effects
+from simulator.receiver.tracker import Tracker
+from simulator.scattering.swath import Sampling
+from simulator.scenes import SCENES, AnyScene, Pond, Scene, Target, scene_named
+from simulator.stage import Simulated, record, simulate
+from simulator.survey import Survey
+from simulator.track import Overpass
+from simulator.truth import Truth
+
+__all__ = [
+    "SCENES",
+    "AnyInstrument",
+    "AnyScene",
+    "Effects",
+    "Flight",
+    "Overpass",
+    "Plan",
+    "Pond",
+    "Sampling",
+    "Scene",
+    "Simulated",
+    "Survey",
+    "Target",
+    "Tracker",
+    "Truth",
+    "load_plan",
+    "record",
+    "scene_named",
+    "simulate",
+]

@@ -1,0 +1,1 @@
+"""From scatterers to echoes: coherent bursts, and power against range."""

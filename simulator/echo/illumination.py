@@ -1,0 +1,180 @@
+"""What the radar sees of each scatterer at one instant: range, range rate and complex amplitude.
+
+This is the inner loop of every echo. Ranges and phases are found in double precision and handed
+on in single. The loops call no library function, so that they are vectorised.
+The antenna is an elliptical Gaussian, with no sidelobes; nothing is shadowed or scattered twice.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+
+from riverecho.aliases import FloatArray
+from riverecho.earth import LIGHT_SPEED_M_S
+from riverecho.instruments import Instrument
+from simulator.echo import scatterers as layout
+from simulator.echo.scatterers import TILE
+
+OFFSET, RATE, REAL, IMAGINARY, _SIGHT = (row * TILE for row in range(5))
+"""Where each result starts in the array that ``illuminate`` fills."""
+LIT_SIZE = 7 * TILE
+
+_F = np.float32
+_AMPLITUDE, _PHASE = layout.AMPLITUDE * TILE, layout.PHASE * TILE
+_SHARPNESS, _RISE = layout.SHARPNESS * TILE, layout.RISE * TILE
+_DOPPLER_SHIFT_M = 2.0
+"""More than the Doppler effect moves any echo in range."""
+
+
+class View(NamedTuple):
+    """The radar at one instant. Vectors are Earth-fixed."""
+
+    position_m: tuple[float, float, float]
+    velocity_m_s: tuple[float, float, float]
+    forward: tuple[float, float, float]
+    """The antenna's axes, both square to its boresight."""
+    right: tuple[float, float, float]
+    window_m: float
+    """The geometric range at the centre of the window."""
+    time_s: float
+    """Since the middle of the pass."""
+    reach_rad: float
+    """Scatterers farther ahead of the boresight than this, or behind it, are left out."""
+
+    @property
+    def boresight_rate_m_s(self) -> float:
+        """The range rate of whatever lies on the boresight."""
+        (rx, ry, rz), (fx, fy, fz), (vx, vy, vz) = self.right, self.forward, self.velocity_m_s
+        return vx * (ry * fz - rz * fy) + vy * (rz * fx - rx * fz) + vz * (rx * fy - ry * fx)
+
+
+class Radar(NamedTuple):
+    """What the kernels need of an instrument and one of its receivers."""
+
+    cycles_per_m: float
+    """Of the carrier, for each metre of range."""
+    chirp_per_m2: float
+    """The residual video phase ``K d² / 2`` in cycles, for each square metre of range."""
+    beam_along: float
+    """The two-way amplitude pattern is ``exp(-beam · angle²)``."""
+    beam_across: float
+    field_scale: float
+    """Times ``√σ / R²``, the amplitude in ``√W``."""
+    baseline_m: float
+    """How far the receiver lies to the left of the transmitter."""
+
+    @classmethod
+    def of(cls, instrument: Instrument, channel: int = 0) -> "Radar":
+        widths = np.radians([instrument.beamwidth_along_deg, instrument.beamwidth_across_deg])
+        along, across = (4 * np.log(2) / widths**2).tolist()
+        return cls(
+            2 / instrument.wavelength_m,
+            2 * instrument.chirp_rate_hz_s / LIGHT_SPEED_M_S**2,
+            along,
+            across,
+            instrument.radar_constant_w_m2**0.5,
+            float(channel * instrument.baseline_m),
+        )
+
+
+@njit(cache=True, nogil=True, fastmath=True)
+def cos_sin(cycles: np.float32) -> tuple[np.float32, np.float32]:
+    """The cosine and sine of ``2π cycles``, to 1e-5: series at half the angle, then doubled."""
+    half = _F(np.pi) * (cycles - np.rint(cycles))
+    h2 = half * half
+    sin = half * (_F(1) + h2 * (_F(-0.16665681) + h2 * (_F(0.00831238) - h2 * _F(0.00018492))))
+    cos = _F(1) + h2 * (_F(-0.49999932) + h2 * (_F(0.04166399) + h2 * _F(-0.00138559)))
+    cos += h2 * h2 * h2 * h2 * _F(2.31944e-5)
+    return cos * cos - sin * sin, _F(2) * sin * cos
+
+
+@njit(cache=True, nogil=True, fastmath=True)
+def _decay(x: np.float32) -> np.float32:
+    """``exp(-x)`` for ``x ≥ 0``, to 1e-5: a series for its 32nd root, squared five times."""
+    y = min(x, _F(20)) * _F(-1 / 32)
+    root = _F(1) + y * (_F(1) + y * (_F(1 / 2) + y * (_F(1 / 6) + y * _F(1 / 24))))
+    root *= root
+    root *= root
+    root *= root
+    root *= root
+    return root * root
+
+
+@njit(cache=True, nogil=True, fastmath=True)
+def _facet_pattern(q: np.float32) -> np.float32:
+    """``sinc(q) (1 - q⁴)²`` out to the first null.
+
+    The facet grid's false lobes lie in the sinc's nulls, but the chirp and the satellite's motion
+    move them out. Fading the pattern there removes them, and blurs shores over one facet.
+    """
+    q2 = min(q * q, _F(1))
+    fade = _F(1) - q2 * q2
+    sinc = (_F(1) - q2) * (_F(1) + q2 * (_F(-0.6449) + q2 * (_F(0.1644) - q2 * _F(0.0195))))
+    return sinc * fade * fade
+
+
+@njit(cache=True, nogil=True, fastmath=True)
+def may_echo(bounds: FloatArray, tile: int, view: View, half_window_m: float) -> bool:
+    """Whether any of a tile can lie in the window with its lobe towards the radar."""
+    x = view.position_m[0] - bounds[tile, layout.CENTRE]
+    y = view.position_m[1] - bounds[tile, layout.CENTRE + 1]
+    z = view.position_m[2] - bounds[tile, layout.CENTRE + 2]
+    distance = np.sqrt(x * x + y * y + z * z)
+    above = x * bounds[tile, layout.UP] + y * bounds[tile, layout.UP + 1]
+    above += z * bounds[tile, layout.UP + 2]
+    incidence = np.sqrt(max(2 - 2 * above / distance, 0.0))
+    radius = bounds[tile, layout.RADIUS]
+    depth = radius * (incidence + radius / distance) + bounds[tile, layout.THICKNESS]
+    in_window = abs(distance - view.window_m) < half_window_m + depth + _DOPPLER_SHIFT_M
+    return in_window and incidence < bounds[tile, layout.LOBE] + radius / distance
+
+
+@njit(cache=True, nogil=True, fastmath={"contract", "nnan", "ninf", "nsz"}, error_model="numpy")
+def illuminate(
+    position: FloatArray,
+    traits: FloatArray,
+    facets: bool,
+    view: View,
+    radar: Radar,
+    lit: FloatArray,
+) -> None:
+    """Fill ``lit`` for one tile. Three short loops keep the processor busier than one long one."""
+    sx, sy, sz = view.position_m
+    window, inverse = view.window_m, 1 / view.window_m
+    for n in range(TILE):
+        x, y, z = sx - position[n], sy - position[TILE + n], sz - position[2 * TILE + n]
+        # R - W as a series in (R² - W²) / 2W², which is under 0.01.
+        e = (x * x + y * y + z * z - window * window) * (0.5 * inverse * inverse)
+        offset = window * e * (1 + e * (-0.5 + e * (0.5 - 0.625 * e)))
+        cycles = (traits[_RISE + n] * view.time_s - offset) * radar.cycles_per_m
+        lit[OFFSET + n], lit[IMAGINARY + n] = offset, cycles - np.rint(cycles)
+        lit[_SIGHT + n], lit[_SIGHT + TILE + n], lit[_SIGHT + 2 * TILE + n] = x, y, z
+
+    vx, vy, vz = _F(view.velocity_m_s[0]), _F(view.velocity_m_s[1]), _F(view.velocity_m_s[2])
+    fx, fy, fz = _F(view.forward[0]), _F(view.forward[1]), _F(view.forward[2])
+    rx, ry, rz = _F(view.right[0]), _F(view.right[1]), _F(view.right[2])
+    for n in range(TILE):
+        near = _F(1) / (_F(window) + lit[OFFSET + n])
+        ux, uy = lit[_SIGHT + n] * near, lit[_SIGHT + TILE + n] * near
+        uz = lit[_SIGHT + 2 * TILE + n] * near
+        behind, left = ux * fx + uy * fy + uz * fz, ux * rx + uy * ry + uz * rz
+        ix, iy, iz = ux - traits[n], uy - traits[TILE + n], uz - traits[2 * TILE + n]
+        sharpness = traits[_SHARPNESS + n]
+        loss = _F(radar.beam_along) * behind * behind + _F(radar.beam_across) * left * left
+        amplitude = traits[_AMPLITUDE + n] * (_F(radar.field_scale) * near * near)
+        if facets:
+            amplitude *= _facet_pattern(sharpness * (ix * fx + iy * fy + iz * fz))
+            amplitude *= _facet_pattern(sharpness * (ix * rx + iy * ry + iz * rz))
+        else:
+            loss += sharpness * (ix * ix + iy * iy + iz * iz)
+        lit[REAL + n] = amplitude * _decay(loss) * _F(abs(behind) < _F(view.reach_rad))
+        lit[RATE + n] = ux * vx + uy * vy + uz * vz - traits[_RISE + n]
+        detour = _F(-0.5 * radar.baseline_m) * left
+        lit[OFFSET + n] += detour
+        lit[IMAGINARY + n] += traits[_PHASE + n] - detour * _F(radar.cycles_per_m)
+
+    for n in range(TILE):
+        offset, amplitude = lit[OFFSET + n], lit[REAL + n]
+        cos, sin = cos_sin(lit[IMAGINARY + n] - _F(radar.chirp_per_m2) * offset * offset)
+        lit[REAL + n], lit[IMAGINARY + n] = amplitude * cos, amplitude * sin

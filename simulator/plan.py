@@ -1,0 +1,75 @@
+"""Everything that defines one simulated pass, and its form as a TOML file."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any, Literal, TypeAlias
+
+from pydantic import BeforeValidator, Field
+
+from riverecho.aliases import PathLike
+from riverecho.errors import InputError, suggestion
+from riverecho.instruments import INSTRUMENTS, Instrument, instrument_named
+from riverecho.settings import Settings, merged, read_toml, validate
+from simulator.receiver.effects import Effects
+from simulator.receiver.tracker import Tracker
+from simulator.scattering.swath import Sampling
+from simulator.scenes import SCENES, AnyScene
+from simulator.survey import Survey
+from simulator.track import Overpass
+
+
+def _as_instrument(value: Any) -> Any:
+    if isinstance(value, str):
+        return instrument_named(value)
+    if isinstance(value, Mapping) and "based_on" in value:
+        changes = dict(value)
+        base = instrument_named(str(changes.pop("based_on")))
+        return merged(base.model_dump(), {"name": f"{base.name}-modified", **changes})
+    return value
+
+
+AnyInstrument: TypeAlias = Annotated[Instrument, BeforeValidator(_as_instrument)]
+"""The type of a setting that holds an instrument: a name, a whole table, or a table with
+``based_on = NAME`` and the values that differ."""
+
+
+class Plan(Settings):
+    """One pass of one instrument over one scene."""
+
+    format_version: Literal[1] = 1
+    """The version of this file's format."""
+    seed: int = Field(0, ge=0, lt=2**63)
+    """Every random number follows from this."""
+    scene: AnyScene
+    """What lies under the track."""
+    instrument: AnyInstrument = INSTRUMENTS["cryosat2-sar"]
+    """A name may stand for this table, and based_on = NAME for the keys that it leaves out."""
+    overpass: Overpass = Overpass()
+    """The satellite at the middle of its pass."""
+    tracker: Tracker = Tracker()
+    """How the range window is placed."""
+    effects: Effects = Effects()
+    """What spoils the echoes and the telemetry. False or 0 switches an effect off."""
+    sampling: Sampling = Sampling()
+    """How finely the ground is divided."""
+    survey: Survey = Survey()
+    """The errors of the mask and the DEM that a user would hold."""
+
+
+def load_plan(source: PathLike, changes: Mapping[str, Any] | None = None) -> Plan:
+    """A pass over a built-in scene, or a TOML file's, with ``changes`` (nested tables) over it."""
+    path = Path(source)
+    if str(source) in SCENES:
+        values: dict[str, Any] = {"scene": str(source)}
+    elif path.suffix or path.is_file():
+        values = read_toml(path)
+    else:
+        cure = suggestion(str(source), SCENES)
+        raise InputError(f'"{source}" is neither a built-in scene nor a file; {cure}')
+    if isinstance(values.get("scene"), str):
+        values["scene"] = {"name": values["scene"]}
+    changes = changes or {}
+    named = values.get("instrument", "cryosat2-sar")
+    if isinstance(named, str) and isinstance(changes.get("instrument"), Mapping):
+        values["instrument"] = {"based_on": named}
+    return validate(Plan, merged(values, changes), str(source), context={"folder": path.parent})

@@ -1,0 +1,77 @@
+"""Random numbers that depend on a seed and a place, never on the order of the work."""
+
+import zlib
+
+import numpy as np
+from numba import njit
+
+from riverecho.aliases import FloatArray
+
+
+def generator(seed: int, purpose: str, index: int = 0) -> np.random.Generator:
+    """A stream of its own for each purpose, so that switching one effect leaves the others."""
+    return np.random.default_rng([seed, zlib.crc32(purpose.encode()), index % 2**32])
+
+
+class Noise:
+    """Named random fields over an endless plane."""
+
+    def __init__(self, seed: int) -> None:
+        self.seed = seed
+
+    def smooth(self, name: str, x: FloatArray, y: FloatArray, octaves: int = 1) -> FloatArray:
+        """Value noise between -1 and 1 (spread about 0.4) whose largest features have size 1."""
+        x, y = np.broadcast_arrays(x, y)
+        return _value_noise(_flat(x), _flat(y), self._key(name), octaves).reshape(x.shape)
+
+    def uniform(self, name: str, i: FloatArray, j: FloatArray) -> FloatArray:
+        """A number between 0 and 1 for each cell of a lattice, given whole ``i`` and ``j``."""
+        return _lattice_values(_flat(i), _flat(j), self._key(name)).reshape(i.shape)
+
+    def number(self, name: str) -> float:
+        """One number between 0 and 1."""
+        return float(self.uniform(name, np.zeros(1), np.zeros(1))[0])
+
+    def _key(self, name: str) -> int:
+        return zlib.crc32(f"{name} {self.seed}".encode())
+
+
+def _flat(values: FloatArray) -> FloatArray:
+    # Always a fresh, writable array, so that the kernels are compiled for one type only.
+    return np.array(values, dtype=float, order="C").ravel()
+
+
+@njit(cache=True, nogil=True)
+def _hashed(i: int, j: int, key: int) -> float:
+    bits = np.uint32(np.uint32(i * 0x9E3779B1) ^ np.uint32(j * 0x85EBCA77 + key))
+    bits = np.uint32(np.uint32(bits ^ (bits >> 16)) * 0x7FEB352D)
+    bits = np.uint32(np.uint32(bits ^ (bits >> 15)) * 0x846CA68B)
+    return np.int32(bits >> 8) / 2.0**24  # type: ignore[return-value]
+
+
+@njit(cache=True, nogil=True)
+def _lattice_values(i: FloatArray, j: FloatArray, key: int) -> FloatArray:
+    values = np.empty_like(i)
+    for n in range(i.size):
+        values[n] = _hashed(np.int32(i[n]), np.int32(j[n]), key)
+    return values
+
+
+@njit(cache=True, nogil=True, fastmath={"contract"})
+def _value_noise(x: FloatArray, y: FloatArray, key: int, octaves: int) -> FloatArray:
+    values = np.zeros_like(x)
+    for octave in range(octaves):
+        scale = 1 << octave
+        weight = 1 / scale / (2 - 2 / (1 << octaves))
+        # Each octave's lattice is turned and moved, which hides its rows.
+        cos, sin = scale * np.cos(0.5 + octave), scale * np.sin(0.5 + octave)
+        salt = key + octave
+        for n in range(x.size):
+            u, v = cos * x[n] + sin * y[n] + 0.37, cos * y[n] - sin * x[n] + 0.61
+            i, j = np.int32(np.floor(u)), np.int32(np.floor(v))
+            u, v = u - i, v - j
+            u, v = u * u * (3 - 2 * u), v * v * (3 - 2 * v)
+            near = (1 - u) * _hashed(i + 0, j + 0, salt) + u * _hashed(i + 1, j + 0, salt)
+            far = (1 - u) * _hashed(i + 0, j + 1, salt) + u * _hashed(i + 1, j + 1, salt)
+            values[n] += weight * (2 * (near + v * (far - near)) - 1)
+    return values

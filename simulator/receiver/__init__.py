@@ -1,0 +1,1 @@
+"""From an echo to telemetry: the tracker, the electronics, and the errors of what is reported."""

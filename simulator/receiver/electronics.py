@@ -1,0 +1,102 @@
+"""The receiver's chain: thermal noise, filter, drift within a burst, gain and an 8-bit converter.
+
+The CAL1 and CAL2 curves are smooth likenesses of SIRAL's measured ones: 10% in amplitude and
+0.08 rad over a burst, and a filter with 1.5% of ripple that droops by 4.6 dB at the window's ends.
+"""
+
+import numpy as np
+import scipy.fft
+
+from riverecho.aliases import ComplexArray, FloatArray
+from riverecho.instruments import Instrument
+from simulator.receiver.effects import Effects
+
+_BOLTZMANN_J_K = 1.380649e-23
+_FULL_SCALE = 127
+_AIM_COUNTS = 8.0
+"""The rms of I and of Q that the AGC aims for, which leaves a pure tone 21 dB of headroom."""
+_RECOVERY_DB = 3.0
+"""The most that the gain rises in a cycle. It falls at once."""
+_INDEPENDENT_PULSES_PER_CYCLE = 2060 / 13.575e9
+"""Pulses closer than this many carrier cycles see the same speckle (Walsh 1982)."""
+
+
+def gate_noise_w(instrument: Instrument) -> float:
+    """Thermal noise in one gate of one echo."""
+    return _BOLTZMANN_J_K * instrument.noise_temperature_k / instrument.pulse_length_s
+
+
+class Electronics:
+    """One instrument's receivers."""
+
+    def __init__(self, instrument: Instrument, effects: Effects) -> None:
+        self._instrument, self._effects = instrument, effects
+        self._noise_w = gate_noise_w(instrument) * effects.thermal_noise
+        self.has_gain = effects.agc or effects.quantisation or effects.saturation
+        self.cal1 = _cal1(instrument) if effects.cal1 else None
+        self.cal2 = _cal2(instrument) if effects.cal2 else None
+        self._gain_db: float | None = None
+
+    def next_gain_db(self, echo_w: float) -> float:
+        """The gain for this cycle. ``echo_w``, the power in its window, sets that of the next."""
+        total_w = echo_w + gate_noise_w(self._instrument) * self._instrument.samples
+        wanted_db = float(np.round(10 * np.log10(2 * _AIM_COUNTS**2 / max(total_w, 1e-16))))
+        gain_db = wanted_db if self._gain_db is None else self._gain_db
+        self._gain_db = min(wanted_db, gain_db + _RECOVERY_DB) if self._effects.agc else gain_db
+        return gain_db if self.has_gain else 0.0
+
+    def digitise(self, iq: ComplexArray, gain_db: float, random: np.random.Generator) -> FloatArray:
+        """Turn ``iq`` (burst, channel, pulse, sample) from ``√W`` to counts, in place.
+
+        Returns the share of each burst's values that were clipped.
+        """
+        parts = iq.view(np.float32)
+        if self._noise_w:
+            noise = random.standard_normal(parts.shape, dtype=np.float32)
+            noise *= np.float32(np.sqrt(self._noise_w * self._instrument.samples / 2))
+            parts += noise
+        filtered = iq
+        if self.cal2 is not None:
+            spectrum = scipy.fft.fft(iq, overwrite_x=True)
+            spectrum *= scipy.fft.ifftshift(1 / self.cal2, axes=-1)[:, None].astype(np.complex64)
+            filtered = scipy.fft.ifft(spectrum, overwrite_x=True)
+        turn = np.exp(-1j * self._instrument.biases.phase_rad * np.arange(iq.shape[1]))[:, None]
+        gain = 10 ** (gain_db / 20) * turn / (1 if self.cal1 is None else self.cal1)
+        np.multiply(filtered, gain[..., None].astype(np.complex64), out=iq)
+        if self._effects.quantisation:
+            np.rint(parts, out=parts)
+        if not self._effects.saturation or max(parts.max(), -parts.min()) <= _FULL_SCALE:
+            return np.zeros(len(iq))
+        clipped = (np.abs(parts) > _FULL_SCALE).mean(axis=(1, 2, 3))
+        np.clip(parts, -_FULL_SCALE, _FULL_SCALE, out=parts)
+        return clipped
+
+    def average(
+        self, diffuse_w: FloatArray, coherent_w: FloatArray, random: np.random.Generator
+    ) -> FloatArray:
+        """A pulse-limited waveform: the mean power of Rician echoes, independent in each gate."""
+        instrument, effects = self._instrument, self._effects
+        fading_w = diffuse_w + self._noise_w
+        if not effects.speckle:
+            return fading_w + coherent_w
+        rate_hz = _INDEPENDENT_PULSES_PER_CYCLE * instrument.carrier_hz
+        freedom = 2 * max(1.0, min(instrument.pulses, rate_hz * instrument.burst_interval_s))
+        fading_w = np.maximum(fading_w, 1e-9 * coherent_w + 1e-40)
+        chi_square = random.noncentral_chisquare(freedom, freedom * coherent_w / fading_w)
+        return fading_w * chi_square / freedom
+
+
+def _cal1(instrument: Instrument) -> ComplexArray:
+    """The correction (channel, pulse) for an amplifier that warms up during the burst."""
+    pulse = np.arange(instrument.pulses)
+    fast, slow = np.exp(-pulse / 7), np.exp(-pulse / 32)
+    phase = 0.045 * (1 - fast) + 0.0006 * pulse - 0.018 * np.arange(instrument.channels)[:, None]
+    return (1.03 - 0.055 * fast - 0.048 * slow) * np.exp(1j * phase)
+
+
+def _cal2(instrument: Instrument) -> FloatArray:
+    """The correction (channel, gate) for the filter."""
+    gate = np.arange(instrument.samples)
+    from_end = np.minimum(gate, instrument.samples - gate)
+    ripple = 0.015 * np.cos(2 * np.pi * gate / 24 + np.arange(instrument.channels)[:, None])
+    return 1 + ripple + 0.7 * np.exp(-((from_end / 7.3) ** 2))

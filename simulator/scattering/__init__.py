@@ -1,0 +1,1 @@
+"""How water and land scatter, and how a landscape becomes scatterers."""

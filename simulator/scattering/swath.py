@@ -1,0 +1,246 @@
+"""The scatterers under a pass, made a slab at a time and forgotten once they are behind.
+
+Land is one scatterer in each cell of a coarse grid. Cells that may hold water are split, and
+near the specular line split again into the facets of its mirror. Diffuse scatterers have the power
+of their area, a random phase and a random place in their cell, all fixed for the whole pass.
+"""
+
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+from pydantic import Field
+
+from riverecho.aliases import FloatArray
+from riverecho.instruments import Instrument
+from riverecho.parallel import thread_map
+from riverecho.settings import Settings
+from simulator.echo.scatterers import Scatterers, joined, pack
+from simulator.randomness import generator
+from simulator.scattering.land import backscatter, land_lobe
+from simulator.scattering.water import REFLECTIVITY, Roughness, roughness
+from simulator.scenes.base import Ground
+from simulator.scenes.landscape import Landscape
+from simulator.track import Track
+
+_BLOCK = 8
+"""Cells are taken in squares of this side, which fill one tile."""
+_SLAB_CELLS = 4 * _BLOCK
+_POND_FETCH_M = 200.0
+_FAINTEST_MIRROR = 1e-6
+
+
+class Sampling(Settings):
+    """How finely the ground is divided. Results should not depend on it, beyond speckle."""
+
+    land_cell_m: float = Field(150.0, ge=10, le=500)
+    """The spacing of scatterers on land."""
+    water_cell_m: float = Field(50.0, ge=5, le=500)
+    """The spacing of diffuse scatterers on and beside water; less for a narrow river."""
+    facet_m: float = Field(15.0, ge=2, le=30)
+    """The side of a mirror's facets in Ku band; less in Ka band, and for a narrow river."""
+    beam_floor_db: float = Field(25.0, ge=10, le=60)
+    """Ground is left out where the two-way antenna pattern is this far down."""
+
+
+class _Cells(NamedTuple):
+    x: FloatArray
+    y: FloatArray
+    slope_x: FloatArray
+    """Of the land."""
+    slope_y: FloatArray
+
+
+_T = TypeVar("_T", _Cells, Ground)
+
+
+def beam_reach_rad(instrument: Instrument, sampling: Sampling) -> tuple[float, float]:
+    """The angles along and across the track at which the beam has fallen to its floor."""
+    widths = np.radians([instrument.beamwidth_along_deg, instrument.beamwidth_across_deg])
+    along, across = widths * np.sqrt(sampling.beam_floor_db / (80 * np.log10(2)))
+    return float(along), float(across)
+
+
+class Swath:
+    """The strip of ground ``±half_width_m`` from the track, as the instrument's scatterers."""
+
+    def __init__(
+        self,
+        landscape: Landscape,
+        track: Track,
+        wavelength_m: float,
+        sampling: Sampling,
+        flown_m: float,
+        half_width_m: float,
+    ) -> None:
+        """The satellite flies from ``-flown_m`` to ``flown_m``."""
+        self._landscape, self._frame, self._scene = landscape, landscape.frame, landscape.scene
+        self._wavelength_m, self._flown_m = wavelength_m, flown_m
+        self._cell_m = sampling.land_cell_m
+        self._slab_m = _SLAB_CELLS * self._cell_m
+        self._columns = _BLOCK * int(np.ceil(half_width_m / self._cell_m / _BLOCK))
+        self._lever_m = track.altitude_m / track.curvature
+        """How far the specular point moves for a unit of slope."""
+        narrowness = min(1.0, max(self._scene.span_m, 30) / 150)
+        fresnel_zones = min(1.0, np.sqrt(wavelength_m * self._lever_m / 14e3))
+        facet_m = sampling.facet_m * min(fresnel_zones, max(2 * narrowness, 0.5))
+        self._water_splits = int(np.ceil(self._cell_m / (sampling.water_cell_m * narrowness)))
+        self._facet_splits = int(np.ceil(self._cell_m / facet_m))
+        self._slabs: dict[int, Scatterers] = {}
+
+    def most_in(self, length_m: float) -> float:
+        """The number of scatterers in a length of the swath, if the water were at its widest."""
+        columns = min(2 * self._columns, 8 + 20 * self._scene.span_m / self._cell_m)
+        facets = 2 * self._facet_reach_m / self._cell_m * self._facet_splits**2
+        per_row = 2 * self._columns + columns * self._water_splits**2 + facets
+        return per_row * (length_m + 2 * self._slab_m) / self._cell_m
+
+    def between(self, start_m: float, end_m: float) -> Scatterers:
+        """At least the scatterers with ``x`` in this span."""
+        wanted = range(int(start_m // self._slab_m), int(end_m // self._slab_m) + 1)
+        missing = [index for index in wanted if index not in self._slabs]
+        self._slabs = {index: slab for index, slab in self._slabs.items() if index in wanted}
+        self._slabs.update(zip(missing, thread_map(self._slab, missing), strict=True))
+        return joined([self._slabs[index] for index in wanted])
+
+    @property
+    def _facet_reach_m(self) -> float:
+        """From the specular point to the first null of a facet's pattern."""
+        return self._wavelength_m * self._lever_m * self._facet_splits / (2 * self._cell_m)
+
+    def _slab(self, index: int) -> Scatterers:
+        random = generator(self._landscape.seed, "scatterers", index)
+        cells, ground = self._coarse_cells(index)
+        wet = ground.shore_m > -self._cell_m
+        shore = _chosen(cells, wet)
+        parts = [self._targets(index), self._mirror(shore)]
+        fine, size_m = _split(shore, self._cell_m, self._water_splits)
+        jitter = size_m * (random.random((2, fine.x.size)) - 0.5)
+        fine = fine._replace(x=fine.x + jitter[0], y=fine.y + jitter[1])
+        fine_ground = self._landscape.ground(fine.x, fine.y)
+        water = fine_ground.is_water
+        parts.append(self._water(_chosen(fine, water), _chosen(fine_ground, water), size_m, random))
+        if self._scene.land_echo:
+            banks = _chosen(fine, ~water), _chosen(fine_ground, ~water)
+            parts.append(self._land(*banks, size_m, random))
+            dry = _jittered(_chosen(cells, ~wet), _chosen(ground, ~wet), self._cell_m, random)
+            parts.append(self._land(*dry, self._cell_m, random))
+        return joined(parts)
+
+    def _coarse_cells(self, index: int) -> tuple[_Cells, Ground]:
+        rows = index * _SLAB_CELLS + np.arange(_SLAB_CELLS)
+        columns = np.arange(-self._columns, self._columns)
+        x, y = np.meshgrid(
+            (rows + 0.5) * self._cell_m, (columns + 0.5) * self._cell_m, indexing="ij"
+        )
+        ground = self._landscape.ground(x.ravel(), y.ravel())
+        slopes = np.gradient(ground.land_m.reshape(x.shape), self._cell_m)
+        blocks = np.arange(x.size).reshape(_SLAB_CELLS // _BLOCK, _BLOCK, -1, _BLOCK)
+        order = blocks.transpose(2, 0, 1, 3).ravel()
+        cells = _Cells(*(each.ravel() for each in (x, y, *slopes)))
+        return _chosen(cells, order), _chosen(ground, order)
+
+    def _land(
+        self, cells: _Cells, ground: Ground, size_m: float, random: np.random.Generator
+    ) -> Scatterers:
+        x, y = cells.x, cells.y
+        kind = backscatter(self._landscape.cover(x, y, ground))
+        sigma0, width = land_lobe(kind, self._landscape.wetness(x, y))
+        above_m = kind.height_m + kind.spread_m * random.standard_normal(x.size)
+        return pack(
+            self._position_m(x, y, ground.land_m + above_m),
+            self._frame.up(x, y, (cells.slope_x, cells.slope_y)),
+            sigma0 * size_m**2,
+            phase_cycles=random.random(x.size),
+            sharpness=0.5 / width,
+        )
+
+    def _water(
+        self, cells: _Cells, ground: Ground, size_m: float, random: np.random.Generator
+    ) -> Scatterers:
+        x, y = cells.x, cells.y
+        rough = self._roughness(x, y, ground)
+        sigma0, width = rough.diffuse_lobe(self._wavelength_m)
+        height, rise = random.standard_normal((2, x.size), dtype=np.float32)
+        return pack(
+            self._position_m(x, y, ground.level_m + rough.height_m * height),
+            self._water_normal(x, y, ground),
+            sigma0 * size_m**2,
+            phase_cycles=random.random(x.size),
+            sharpness=0.5 / width,
+            rise_m_s=rough.rise_m_s * rise,
+        )
+
+    def _mirror(self, shore: _Cells) -> Scatterers:
+        """Facets wherever the satellite can see itself in the water."""
+        scene, reach_m = self._scene, self._facet_reach_m + self._cell_m
+        seen = np.zeros(shore.x.size, dtype=bool)
+        for along, across in {(0.0, 0.0), scene.water_slope}:
+            ahead_m = self._lever_m * (along + scene.geoid_slope_along)
+            aside_m = self._lever_m * (across + scene.geoid_slope_across)
+            flown_over = np.abs(shore.x - ahead_m) < self._flown_m + reach_m
+            seen |= flown_over & (np.abs(shore.y - aside_m) < reach_m)
+        cells, size_m = _split(_chosen(shore, seen), self._cell_m, self._facet_splits)
+        ground = self._landscape.ground(cells.x, cells.y)
+        wet = ground.shore_m > -size_m / 2
+        x, y, ground = cells.x[wet], cells.y[wet], _chosen(ground, wet)
+        share = self._roughness(x, y, ground).coherent_share(self._wavelength_m)
+        bright = share > _FAINTEST_MIRROR
+        x, y, ground = x[bright], y[bright], _chosen(ground, bright)
+        area_m2 = size_m**2 * np.minimum(0.5 + ground.shore_m / size_m, 1)
+        return pack(
+            self._position_m(x, y, ground.level_m),
+            self._water_normal(x, y, ground),
+            4 * np.pi * (area_m2 / self._wavelength_m) ** 2 * REFLECTIVITY * share[bright],
+            sharpness=2 * size_m / self._wavelength_m,
+            facets=True,
+        )
+
+    def _targets(self, index: int) -> Scatterers:
+        here = [each for each in self._scene.targets if each.along_m // self._slab_m == index]
+        rows = [(t.along_m, t.across_m, t.above_m, t.cross_section_dbsm) for t in here]
+        x, y, above_m, dbsm = np.reshape(rows, (-1, 4)).T
+        position = self._position_m(x, y, self._scene.level_m + above_m)
+        return pack(position, self._frame.up(x, y), 10 ** (dbsm / 10))
+
+    def _roughness(self, x: FloatArray, y: FloatArray, ground: Ground) -> Roughness:
+        scene = self._scene
+        given_m = np.nan if scene.wave_height_m is None else scene.wave_height_m
+        return roughness(
+            self._landscape.wind_m_s(x, y, ground),
+            np.where(ground.main, scene.span_m, _POND_FETCH_M),
+            np.where(ground.main, scene.ripple_m, min(scene.ripple_m, 0.0015)),
+            np.where(ground.main, given_m, np.nan),
+        )
+
+    def _position_m(self, x: FloatArray, y: FloatArray, level_m: FloatArray) -> FloatArray:
+        return self._frame.position_m(x, y, level_m + self._landscape.geoid_m(x, y))
+
+    def _water_normal(self, x: FloatArray, y: FloatArray, ground: Ground) -> FloatArray:
+        scene, (along, across) = self._scene, self._scene.water_slope
+        along, across = along * ground.main, across * ground.main
+        return self._frame.up(
+            x, y, (along + scene.geoid_slope_along, across + scene.geoid_slope_across)
+        )
+
+
+def _chosen(arrays: _T, which: np.ndarray) -> _T:
+    index = np.flatnonzero(which) if which.dtype == bool else which
+    return arrays._make(each[index] for each in arrays)
+
+
+def _split(cells: _Cells, size_m: float, splits: int) -> tuple[_Cells, float]:
+    """Each cell as ``splits`` × ``splits`` smaller ones, and their size."""
+    steps = size_m * ((np.arange(splits) + 0.5) / splits - 0.5)
+    x = np.add.outer(cells.x, np.repeat(steps, splits)).ravel()
+    y = np.add.outer(cells.y, np.tile(steps, splits)).ravel()
+    slopes = (np.repeat(slope, splits**2) for slope in (cells.slope_x, cells.slope_y))
+    return _Cells(x, y, *slopes), size_m / splits
+
+
+def _jittered(
+    cells: _Cells, ground: Ground, size_m: float, random: np.random.Generator
+) -> tuple[_Cells, Ground]:
+    """Each cell's point moved at random along the land's slope."""
+    dx, dy = size_m * (random.random((2, cells.x.size)) - 0.5)
+    land_m = ground.land_m + cells.slope_x * dx + cells.slope_y * dy
+    return cells._replace(x=cells.x + dx, y=cells.y + dy), ground._replace(land_m=land_m)

@@ -1,0 +1,83 @@
+"""A scene made definite by a seed and put on the Earth, with its ponds, wind and geoid."""
+
+import numpy as np
+
+from riverecho.aliases import FloatArray, IntArray
+from simulator.randomness import Noise, generator
+from simulator.scenes.base import Ground, Scene, ramp, with_pools
+from simulator.track import TrackFrame
+
+_POND_CELL_M = 1500.0
+"""Each cell of this lattice holds one pond or none."""
+_POND_RADII_M = (40.0, 220.0)
+_POND_RIM_M = 200.0
+_MEAN_WIND_M_S = 1.8
+_GUST_M = 1500.0
+_SHELTER_M = 100.0
+_SHELTERED_WIND = 0.4
+"""The share of the wind that reaches a pond, or the water's edge."""
+
+
+class Landscape:
+    """Everything true about the ground, as functions of flat arrays of ``x`` and ``y``."""
+
+    def __init__(
+        self, scene: Scene, frame: TrackFrame, extent_m: tuple[float, float], seed: int
+    ) -> None:
+        self.scene, self.frame = scene, frame
+        self.seed = seed if scene.seed is None else scene.seed
+        self.noise = Noise(self.seed)
+        self._weather = Noise(seed)
+        self._terrain = scene.terrain(self.noise, frame, extent_m)
+        drawn = generator(seed, "wind").rayleigh(_MEAN_WIND_M_S * np.sqrt(2 / np.pi))
+        self.mean_wind_m_s = drawn if scene.wind_m_s is None else scene.wind_m_s
+
+    def ground(self, x: FloatArray, y: FloatArray) -> Ground:
+        ground = self._terrain(x, y)
+        if self.scene.ponds_per_km2:
+            ground = self._with_strewn_ponds(x, y, ground)
+        for pond in self.scene.ponds:
+            shore = pond.radius_m - np.hypot(x - pond.along_m, y - pond.across_m)
+            near = np.flatnonzero(shore > -_POND_RIM_M)
+            level = np.full(near.size, self.scene.level_m + pond.above_m)
+            ground = with_pools(ground, near, shore[near], level, _POND_RIM_M)
+        return ground
+
+    def cover(self, x: FloatArray, y: FloatArray, ground: Ground) -> IntArray:
+        return self.scene.cover(x, y, ground, self.noise)
+
+    def wetness(self, x: FloatArray, y: FloatArray) -> FloatArray:
+        patches = self.noise.smooth("wetness", x / 600, y / 600)
+        return np.clip(self.scene.wetness * (1 + 1.5 * patches), 0, 1)
+
+    def geoid_m(self, x: FloatArray, y: FloatArray) -> FloatArray:
+        scene = self.scene
+        return scene.geoid_m + scene.geoid_slope_along * x + scene.geoid_slope_across * y
+
+    def wind_m_s(self, x: FloatArray, y: FloatArray, ground: Ground) -> FloatArray:
+        wind = self.mean_wind_m_s * np.where(ground.main, 1.0, _SHELTERED_WIND)
+        if self.scene.gustiness:
+            gusts = self._weather.smooth("gusts", x / _GUST_M, y / _GUST_M, 2) / 0.33
+            exposure = np.where(ground.main, ramp(ground.shore_m / _SHELTER_M), 1.0)
+            wind *= np.exp(self.scene.gustiness * gusts)
+            wind *= _SHELTERED_WIND + (1 - _SHELTERED_WIND) * exposure
+        return wind
+
+    def _with_strewn_ponds(self, x: FloatArray, y: FloatArray, ground: Ground) -> Ground:
+        noise, (smallest, largest) = self.noise, _POND_RADII_M
+        i, j = np.floor(x / _POND_CELL_M + 0.3), np.floor(y / _POND_CELL_M + 0.3)
+        chance = self.scene.ponds_per_km2 * (_POND_CELL_M / 1000) ** 2
+        near = np.flatnonzero(noise.uniform("pond", i, j) < chance)
+        i, j = i[near], j[near]
+        centre_x = (i - 0.05 + 0.5 * noise.uniform("pond x", i, j)) * _POND_CELL_M
+        centre_y = (j - 0.05 + 0.5 * noise.uniform("pond y", i, j)) * _POND_CELL_M
+        radius = smallest * (largest / smallest) ** noise.uniform("pond radius", i, j)
+        shore = radius * (1 + 0.5 * noise.smooth("pond shore", x[near] / 200, y[near] / 200))
+        shore -= np.sqrt((x[near] - centre_x) ** 2 + (y[near] - centre_y) ** 2)
+        close = shore > -_POND_RIM_M
+        site = self._terrain(centre_x[close], centre_y[close])
+        # Ponds keep clear of other water, and of the hills.
+        clear = site.shore_m < -2 * radius[close] - 100
+        clear &= site.land_m < site.level_m + self.scene.bank_height_m + 15
+        level = site.land_m[clear] - 0.5
+        return with_pools(ground, near[close][clear], shore[close][clear], level, _POND_RIM_M)

@@ -1,0 +1,193 @@
+"""Rivers: straight, meandering and braided, in a gorge, between high banks, and in flood.
+
+The water is one plane that falls along the valley, so a bend has no tilt across it and the
+channels of a braid share one level.
+"""
+
+from typing import ClassVar, Literal
+
+import numpy as np
+from pydantic import Field
+
+from riverecho.aliases import FloatArray
+from simulator.randomness import Noise
+from simulator.scenes.base import Ground, Scene, ramp, with_pools
+
+
+class River(Scene):
+    """What the rivers share."""
+
+    width_m: float = Field(600.0, ge=10, le=20e3)
+    """Of the water, at its ordinary level."""
+    slope: float = Field(1e-4, ge=-3e-3, le=3e-3)
+    """The water's fall per metre downstream."""
+    crossing_angle_deg: float = 70.0
+    """Downstream, clockwise from the track: 90 crosses squarely and 0 runs along it."""
+    offset_m: float = 0.0
+    """How far the river's middle lies from the middle of the pass, towards its own right bank."""
+
+    @property
+    def water_slope(self) -> tuple[float, float]:
+        angle = np.radians(self.crossing_angle_deg)
+        return -self.slope * np.cos(angle), -self.slope * np.sin(angle)
+
+    @property
+    def span_m(self) -> float:
+        return self.width_m
+
+    def valley(self, x: FloatArray, y: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """Distances down the valley and to the right of its axis."""
+        angle = np.radians(self.crossing_angle_deg)
+        cos, sin = np.cos(angle), np.sin(angle)
+        return cos * x + sin * y, cos * y - sin * x - self.offset_m
+
+    def inland_m(self, x: FloatArray, y: FloatArray, noise: Noise) -> FloatArray:
+        return np.abs(self.valley(x, y)[1]) - self.width_m / 2
+
+
+class StraightRiver(River):
+    """A straight river on a plain, with banks, hills and ponds."""
+
+    name: Literal["straight-river"] = "straight-river"
+
+
+class WindingRiver(River):
+    """A river whose middle swings from side to side."""
+
+    width_m: float = Field(400.0, ge=10, le=20e3)
+    """Of the water, at its ordinary level."""
+    meander_length_m: float | None = Field(None, gt=0)
+    """By default 11 widths (Leopold and Wolman's rule), and at least 1500 m."""
+    meander_swing: float = Field(0.2, ge=0, le=0.5)
+    """The amplitude of the bends, as a share of their length."""
+
+    def inland_m(self, x: FloatArray, y: FloatArray, noise: Noise) -> FloatArray:
+        length_m = self.meander_length_m or max(11 * self.width_m, 1500)
+        down, across = self.valley(x, y)
+        turn = (2 * np.pi / length_m * down).astype(np.float32)
+        tangent = np.zeros_like(turn)
+        for share, pace in ((1.0, 1.0), (0.5, 0.43)):
+            start = 2 * np.pi * noise.number(f"bend {pace}")
+            swing, angle = share * self.meander_swing, pace * turn + start
+            across -= swing * length_m * (np.sin(angle) - np.sin(start))
+            tangent += swing * 2 * np.pi * pace * np.cos(angle)
+        # Near the river, distance is measured square to it; far away that would crease the land.
+        nearness = 1 - ramp((np.abs(across) - self.width_m) / length_m)
+        return np.abs(across) / (1 + nearness * (np.hypot(1, tangent) - 1)) - self.width_m / 2
+
+
+class MeanderingRiver(WindingRiver):
+    """A meandering river, whose bends the track may cross more than once."""
+
+    name: Literal["meandering-river"] = "meandering-river"
+
+
+class BraidedRiver(River):
+    """Channels that part and join between sand bars, as on the Brahmaputra."""
+
+    name: Literal["braided-river"] = "braided-river"
+    width_m: float = Field(1800.0, ge=10, le=20e3)
+    """Of all the channels together. The widest has 40% of it and passes under the middle."""
+    channels: int = Field(5, ge=2, le=12)
+    belt_widths: float = Field(3.0, ge=1, le=10)
+    """The width of the belt that the channels wander in, over that of the water."""
+    bank_slope: float = Field(0.015, ge=0.001, le=10)
+    """Gentle, so that the bars drown as the river rises."""
+
+    @property
+    def span_m(self) -> float:
+        return 0.4 * self.width_m
+
+    def inland_m(self, x: FloatArray, y: FloatArray, noise: Noise) -> FloatArray:
+        belt_m = self.belt_widths * self.width_m
+        down, across = self.valley(x, y)
+        inland = np.full(x.shape, np.inf)
+        for channel in range(self.channels):
+            length_m = belt_m * (1.6 + 1.6 * noise.number(f"length {channel}"))
+            start = 2 * np.pi * noise.number(f"start {channel}")
+            angle = (2 * np.pi / length_m * down + start).astype(np.float32)
+            wander = np.sin(angle) + 0.4 * np.sin(2.3 * angle)
+            if channel == 0:
+                middle, share = 0.15 * (wander - np.sin(start) - 0.4 * np.sin(2.3 * start)), 0.4
+            else:
+                lane = (channel - 0.5) / (self.channels - 1) - 0.5
+                middle, share = 0.6 * lane + 0.2 * wander, 0.6 / (self.channels - 1)
+            inland = np.minimum(inland, np.abs(across - belt_m * middle) - share * self.width_m / 2)
+        return inland
+
+
+class Gorge(WindingRiver):
+    """A narrow river between steep walls, in mountains."""
+
+    tracking: ClassVar[Literal["closed-loop", "open-loop"]] = "open-loop"
+
+    name: Literal["gorge"] = "gorge"
+    width_m: float = Field(90.0, ge=10, le=20e3)
+    """Of the water, at its ordinary level."""
+    slope: float = Field(3e-4, ge=-3e-3, le=3e-3)
+    """The water's fall per metre downstream."""
+    meander_swing: float = Field(0.08, ge=0, le=0.5)
+    """The amplitude of the bends, as a share of their length."""
+    ripple_m: float = Field(0.003, ge=0, le=0.1)
+    """The water's rms roughness without wind."""
+    bank_height_m: float = Field(250.0, ge=0, le=2000)
+    """The height of the walls."""
+    bank_slope: float = Field(0.7, ge=0.001, le=10)
+    hills_m: float = Field(500.0, ge=0, le=4000)
+    """The height of the highest peaks above the walls."""
+    plain_m: float = Field(0.0, ge=0)
+    """The distance from the top of the walls to the foot of the peaks."""
+    ponds_per_km2: float = Field(0.0, ge=0, le=0.4)
+
+
+class HighBanks(WindingRiver):
+    """A river sunk between high banks, with flooded fields on the terrace above it."""
+
+    name: Literal["high-banks"] = "high-banks"
+    width_m: float = Field(500.0, ge=10, le=20e3)
+    """Of the water, at its ordinary level."""
+    meander_swing: float = Field(0.08, ge=0, le=0.5)
+    """The amplitude of the bends, as a share of their length."""
+    bank_height_m: float = Field(8.0, ge=0, le=2000)
+    """Above the ordinary level."""
+    bank_slope: float = Field(0.3, ge=0.001, le=10)
+    flooded_share: float = Field(0.35, ge=0, le=1)
+    """Of the fields within ``plain_m`` of the river."""
+
+    def ground(self, x: FloatArray, y: FloatArray, noise: Noise) -> Ground:
+        ground = super().ground(x, y, noise)
+        near = np.flatnonzero(ground.shore_m > -self.plain_m - 2 * _FIELD_M[0])
+        skew = np.exp(0.4j)
+        place = (x[near] + 1j * y[near]) * skew
+        i, j = np.rint(place.real / _FIELD_M[0]), np.rint(place.imag / _FIELD_M[1])
+        middle = i * _FIELD_M[0] + 1j * j * _FIELD_M[1]
+        inside = np.minimum(
+            _FIELD_M[0] / 2 - np.abs(place.real - middle.real),
+            _FIELD_M[1] / 2 - np.abs(place.imag - middle.imag),
+        )
+        middle /= skew
+        field = super().ground(middle.real, middle.imag, noise)
+        top_m = self.bank_height_m / self.bank_slope + _FIELD_M[0] * 0.7
+        flooded = noise.uniform("fields", i, j) < self.flooded_share
+        flooded &= (field.shore_m < -top_m) & (field.shore_m > -self.plain_m)
+        # A dry field still says that water may be near, so that its neighbours are not missed.
+        shore = np.where(flooded, inside, -inside) - _BUND_M
+        return with_pools(ground, near, shore, field.land_m)
+
+
+_FIELD_M = (180.0, 110.0)
+_BUND_M = 4.0
+
+
+class FloodPlain(WindingRiver):
+    """A river over its banks: kilometres of shallow water among low islands."""
+
+    name: Literal["flood-plain"] = "flood-plain"
+    stage_m: float = Field(3.9, ge=-30, le=30)
+    """How far the water is above its ordinary level. Below ``bank_height_m`` there is no flood."""
+    bank_height_m: float = Field(2.0, ge=0, le=2000)
+    """Above the ordinary level."""
+    wetness: float = Field(0.8, ge=0, le=1)
+    """Of the soil."""
+    plain_m: float = Field(5000.0, ge=0)
+    """The distance from the top of the bank to the foot of the hills."""
