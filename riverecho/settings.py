@@ -26,7 +26,7 @@ class Settings(BaseModel):
     def replace(self: "_S", **changes: Any) -> "_S":
         """A copy with some fields changed, validated again."""
         fields = {name: getattr(self, name) for name in type(self).model_fields}
-        return type(self)(**fields | changes)
+        return type(self)(**fields | (self.model_extra or {}) | changes)
 
 
 _S = TypeVar("_S", bound=Settings)
@@ -123,6 +123,7 @@ def to_toml(settings: Settings, table: str = "") -> str:
             keys.append(f"{comment}# {name} =\n")
         else:
             keys.append(f"{comment}{name} = {_inline(plain[name])}\n")
+    keys += [f"{name} = {_inline(plain[name])}\n" for name in settings.model_extra or {}]
     return "".join(keys + tables)
 
 

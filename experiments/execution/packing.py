@@ -8,11 +8,8 @@ import numpy as np
 
 from riverecho.files import atomic_path
 from riverecho.geography import Grid, WaterMask
-from riverecho.products import Heights, Observations, Product, Waveforms
+from riverecho.products.base import KINDS, Product
 
-_PRODUCTS: dict[str, type[Product]] = {
-    each.kind: each for each in (Waveforms, Heights, Observations)
-}
 _RASTERS = {each.__name__: each for each in (Grid, WaterMask)}
 
 
@@ -48,7 +45,7 @@ def unpack(path: Path) -> Any:
             if "$array" in item:
                 return archive[item["$array"]]
             if "$product" in item:
-                return _PRODUCTS[item["$product"]].assemble(item["arrays"], item["attributes"])
+                return KINDS[item["$product"]].assemble(item["arrays"], item["attributes"])
             if "$raster" in item:
                 values, crs, transform = item["parts"]
                 return _RASTERS[item["$raster"]](values, crs, tuple(transform))

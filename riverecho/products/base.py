@@ -22,6 +22,9 @@ if TYPE_CHECKING:
 
 _T = TypeVar("_T")
 
+KINDS: dict[str, type["Product"]] = {}
+"""The class of each kind of product, once its module is imported."""
+
 
 class Provenance(Settings):
     """Where a product came from."""
@@ -99,6 +102,10 @@ class Product:
     format_version: ClassVar[int] = 1
 
     provenance: Provenance = Provenance()
+
+    def __init_subclass__(cls) -> None:
+        if "kind" in vars(cls):
+            KINDS[cls.kind] = cls
 
     def __post_init__(self) -> None:
         sizes: dict[str, int] = {}

@@ -1,0 +1,17 @@
+"""The radar half of an experiment: a pass is simulated, focused, retracked and edited."""
+
+from experiments.echoes.chain import EchoChain, FocusingChoice, RetrackerChoice
+from experiments.echoes.crossings import EchoLevels, Water, observe_crossings
+from experiments.echoes.passes import Pass, Recorded, record
+
+__all__ = [
+    "EchoChain",
+    "EchoLevels",
+    "FocusingChoice",
+    "Pass",
+    "Recorded",
+    "RetrackerChoice",
+    "Water",
+    "observe_crossings",
+    "record",
+]

@@ -1,0 +1,145 @@
+"""A level from echoes at each crossing of a true river, one pass at a time."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from experiments.echoes.chain import EchoChain
+from experiments.echoes.passes import ECHO_CODE, Pass, record
+from experiments.execution import cached_map
+from processor.levels import observe
+from processor.retrackers import retrack
+from riverecho.aliases import FloatArray, IntArray, Progress
+from riverecho.earth import geodesic
+from riverecho.errors import InputError
+from riverecho.geography import Centreline, Grid, WaterMask
+from riverecho.orbits import Crossings
+from riverecho.products import Heights, Observations, Provenance, Waveforms
+from riverecho.settings import Settings
+from simulator.scenes.rivers import River
+
+_PASS_STREAM = 301
+_TANGENT_M = 60e3
+
+
+class Water(NamedTuple):
+    """The true river under each crossing. Only the simulator and the scores see it."""
+
+    level_m: FloatArray
+    stage_m: FloatArray
+    """Above its ordinary level, at which the mask was drawn."""
+    slope: FloatArray
+    width_m: FloatArray
+    """At the ordinary level."""
+
+
+class Crossing(Settings):
+    """One pass over a river, and what the user's map says of the place."""
+
+    chain: EchoChain
+    flown: Pass
+    lat: float
+    lon: float
+    chainage_m: float
+    river_heading_deg: float
+
+    def centreline(self) -> Centreline:
+        """The tangent of the river's centreline, which is the axis of the scene's valley."""
+        steps_m = np.array([-_TANGENT_M, 0.0, _TANGENT_M])
+        start = (np.full(3, each) for each in (self.lon, self.lat, self.river_heading_deg))
+        lon, lat, _ = geodesic().fwd(*start, steps_m)
+        return Centreline(lat, lon, self.chainage_m + steps_m)
+
+    def heights(self, waveforms: Waveforms, mask: WaterMask, dem: Grid) -> Heights:
+        given = mask if self.chain.use_mask else None
+        return retrack(waveforms, self.chain.retracker.build(), mask=given, dem=dem)
+
+    def observation(self, heights: Heights, mask: WaterMask, dem: Grid) -> Observations:
+        """One level, or none if no height lies on the water."""
+        line = self.centreline()
+        found = observe(heights, self.chain.editing, mask=mask, centreline=line, dem=dem)
+        return found[np.argsort(found.sigma_m, kind="stable")[:1]]
+
+
+@dataclass(frozen=True)
+class EchoLevels:
+    """The crossings that gave a level."""
+
+    observations: Observations
+    crossing: IntArray
+    """The index of each one among the crossings flown."""
+    error_m: FloatArray
+    """Each level minus the truth at its own place, for scoring alone."""
+    heights: Heights
+    """Every retracked height of every pass, with the crossing's index as its pass."""
+    example: Crossing
+    """A pass of median error, to show."""
+
+
+def observe_crossings(
+    crossings: Crossings,
+    water: Water,
+    chain: EchoChain,
+    seed: int,
+    progress: Progress | None = None,
+) -> EchoLevels:
+    """Simulate and process a pass at every crossing."""
+    if not isinstance(chain.scene, River):
+        raise InputError(f'the scene "{chain.scene.name}" has no river; choose a river scene')
+    tasks = [_task(crossings, water, chain, seed, index) for index in range(len(crossings))]
+    results = cached_map(_level, tasks, progress, code=(*ECHO_CODE, "processor"))
+    seen = np.flatnonzero([len(each["observation"]) for each in results])
+    if not seen.size:
+        raise InputError("no pass gave a level; check the retracker, the tracker and the editing")
+
+    provenance = Provenance(source=chain.scene.name, simulated=True, seed=seed)
+    provenance = provenance.after("echoes", chain)
+    observations = Observations.concatenate([results[index]["observation"] for index in seen])
+    heights = Heights.concatenate([each["heights"] for each in results])
+    passes = np.repeat(np.arange(len(results)), [len(each["heights"]) for each in results])
+    error_m = np.concatenate([results[index]["error_m"] for index in seen])
+    return EchoLevels(
+        observations.replace(provenance=provenance, pass_id=seen.astype(str)),
+        seen,
+        error_m,
+        heights.replace(provenance=provenance, pass_id=passes.astype(str)),
+        tasks[seen[np.argsort(np.abs(error_m))[seen.size // 2]]],
+    )
+
+
+def _task(crossings: Crossings, water: Water, chain: EchoChain, seed: int, index: int) -> Crossing:
+    def of(name: str) -> float:
+        return float(getattr(crossings, name)[index])
+
+    scene = {
+        "level_m": float(water.level_m[index]),
+        "stage_m": float(water.stage_m[index]),
+        "slope": float(water.slope[index]),
+        "width_m": float(water.width_m[index]),
+        "crossing_angle_deg": (of("river_heading_deg") - of("heading_deg")) % 360,
+    }
+    state = ("lat", "lon", "heading_deg", "altitude_m", "altitude_rate_m_s", "speed_m_s")
+    # Seeded by its time, a pass keeps its echoes when the experiment is made longer.
+    entropy = np.random.SeedSequence([seed, _PASS_STREAM, abs(round(of("time_s")))])
+    plan = chain.plan(
+        int(entropy.generate_state(1)[0]),
+        scene,
+        time=of("time_s"),
+        **{name: of(name) for name in state},
+    )
+    return Crossing(
+        chain=chain,
+        flown=Pass(plan=plan, focusing=chain.focusing, within_m=chain.reach_m),
+        **{name: of(name) for name in ("lat", "lon", "chainage_m", "river_heading_deg")},
+    )
+
+
+def _level(crossing: Crossing) -> dict[str, Any]:
+    waveforms, mask, dem, truth = record(crossing.flown)
+    heights = crossing.heights(waveforms, mask, dem)
+    found = crossing.observation(heights, mask, dem)
+    error_m = found.level_m
+    if len(found):
+        error_m = error_m - truth.level_at(*crossing.centreline().point_at(found.chainage_m))
+    return {"heights": heights, "observation": found, "error_m": error_m}
