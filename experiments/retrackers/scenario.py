@@ -1,0 +1,89 @@
+"""What the benchmark flies over, with which instruments, and which retrackers it scores."""
+
+from typing import Literal
+
+import numpy as np
+from pydantic import Field, field_validator
+
+from experiments import scenario
+from experiments.echoes import EchoChain, FocusingChoice, Pass, RetrackerChoice
+from processor.levels import Editing
+from processor.retrackers import RETRACKERS
+from riverecho.instruments import instrument_named
+from riverecho.settings import Settings
+from simulator import AnyScene, Effects, Survey
+from simulator.scenes.rivers import River
+
+_POSTING_M = 300.0
+
+
+class Case(Settings):
+    """One kind of place."""
+
+    scene: AnyScene
+    """A name may stand for this table."""
+    group: str = ""
+    """Cases with the same group are also scored together."""
+
+
+class Scenario(scenario.Scenario):
+    """Retrackers scored against the truth of simulated passes."""
+
+    experiment: Literal["retrackers"] = "retrackers"
+    """The kind of experiment."""
+    passes: dict[str, int] = Field(
+        {"cryosat2-sar": 40, "cryosat2-sarin": 10, "cryosat2-lrm": 10}, min_length=1
+    )
+    """Passes over each case, by instrument. Their seeds count up from the scenario's."""
+    reach_m: float = Field(2500.0, ge=300, le=50e3)
+    """Waveforms are made this far along the track on either side of the water's middle."""
+    outlier_m: float = Field(0.5, gt=0)
+    """A larger error is an outlier."""
+    retrackers: tuple[RetrackerChoice, ...] = ()
+    """Names, or tables of a name and its settings. By default all that suit the instrument."""
+    cases: dict[str, Case] = Field(min_length=1)
+    """The places, by name."""
+    effects: Effects = Effects(correction_errors=0)
+    """What spoils the echoes. Errors of the corrections are off, as no retracker can mend them."""
+    survey: Survey = Survey(half_width_m=6000)
+    """The errors of the mask and the DEM that the retrackers are given."""
+    focusing: FocusingChoice = FocusingChoice()
+    """How bursts become waveforms."""
+    editing: Editing = Editing(grouping="pass", floor_m=0.01)
+    """How every retracker's heights on the water become one level."""
+
+    @field_validator("passes")
+    @classmethod
+    def _check_passes(cls, passes: dict[str, int]) -> dict[str, int]:
+        for name, count in passes.items():
+            instrument_named(name)
+            if not 0 <= count <= 10_000:
+                raise ValueError(f"{name} has {count} passes; give from 0 to 10000")
+        if not any(passes.values()):
+            raise ValueError("there are no passes; give some instrument at least one")
+        return passes
+
+    @property
+    def uses_workers(self) -> bool:
+        return True
+
+    @property
+    def choices(self) -> tuple[RetrackerChoice, ...]:
+        return self.retrackers or tuple(RetrackerChoice(name=name) for name in RETRACKERS)
+
+    def flown(self, instrument: str, case: str, seed: int) -> Pass:
+        """One pass. As in life, no ground point is put on a river on purpose."""
+        scene = self.cases[case].scene
+        if isinstance(scene, River):
+            along_m = _POSTING_M * np.random.default_rng(seed).uniform(-0.5, 0.5)
+            aside_m = along_m * np.sin(np.radians(scene.crossing_angle_deg))
+            scene = scene.replace(offset_m=scene.offset_m + round(float(aside_m), 1))
+        chain = EchoChain(
+            reach_m=self.reach_m,
+            instrument=instrument_named(instrument),
+            scene=scene,
+            effects=self.effects,
+            survey=self.survey,
+            focusing=self.focusing,
+        )
+        return Pass(plan=chain.plan(seed), focusing=self.focusing, within_m=self.reach_m)
