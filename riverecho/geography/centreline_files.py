@@ -14,7 +14,7 @@ from riverecho.geography.centrelines import Centreline
 from riverecho.geography.masks import WaterMask
 from riverecho.geography.projections import from_map, local_crs
 from riverecho.geography.stems import stem_of_lines, stem_of_mask
-from riverecho.geography.vector_files import read_shapes, reprojected, vector_format
+from riverecho.geography.vector_files import has_shapes, read_shapes, reprojected, vector_format
 from riverecho.tables import Column, read_table
 
 _POINTS = (
@@ -65,6 +65,13 @@ def write_centreline(centreline: Centreline, path: PathLike) -> None:
         write_text(path, json.dumps({"type": "Feature", "properties": {}, "geometry": geometry}))
     else:
         raise InputError(f"{path}: cannot write a centreline so; end the name in .geojson or .csv")
+
+
+def holds_a_line(path: PathLike) -> bool:
+    """Whether a file is a table of points or has lines, rather than a raster or only polygons."""
+    if vector_format(path):
+        return has_shapes(path, "lines")
+    return Path(path).suffix.lower() in (".csv", ".tsv", ".txt", ".dat", ".xlsx")
 
 
 def _is_tiff(path: PathLike) -> bool:

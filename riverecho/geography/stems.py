@@ -77,16 +77,16 @@ def stem_of_mask(mask: WaterMask) -> tuple[FloatArray, FloatArray]:
         for weight in (step_m, step_m / (to_bank_m[this] * to_bank_m[other]))
     )
     path = _longest_path(lengths, costs)
-    # The ends lie in corners of the water, and a staircase of cells is longer than the river.
-    in_channel = np.flatnonzero(to_bank_m[path] >= 0.7 * np.median(to_bank_m[path]))
-    path = path[in_channel[0] : in_channel[-1] + 1]
+    # Those ends lie in corners and creeks; the true ones are as wide as the rest.
+    path = _longest_path(lengths, costs, ends=to_bank_m >= 0.7 * np.median(to_bank_m[path]))
+    # A staircase of cells is longer than the river.
     smooth = (
         gaussian_filter1d(each[path].astype(float), 2, mode="nearest") for each in (row, column)
     )
     return mask.lat_lon_of(*smooth)
 
 
-def _longest_path(lengths: Any, costs: Any = None) -> IntArray:
+def _longest_path(lengths: Any, costs: Any = None, ends: Any = True) -> IntArray:
     """The nodes on the cheapest way between the two farthest ends of the largest piece."""
     from scipy.sparse.csgraph import connected_components, dijkstra
 
@@ -94,7 +94,7 @@ def _longest_path(lengths: Any, costs: Any = None) -> IntArray:
     start = end = int(np.argmax(piece == np.argmax(np.bincount(piece, lengths.sum(axis=1)))))
     for _ in range(2):
         distance = dijkstra(lengths, directed=False, indices=end)
-        start, end = end, int(np.argmax(np.where(np.isfinite(distance), distance, -1)))
+        start, end = end, int(np.argmax(np.where(np.isfinite(distance) & ends, distance, -1)))
     graph = lengths if costs is None else costs
     before = dijkstra(graph, directed=False, indices=start, return_predecessors=True)[1]
     path = [end]

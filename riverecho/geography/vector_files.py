@@ -38,13 +38,7 @@ def read_shapes(path: PathLike, kind: str, layer: str | None = None) -> tuple[An
     """The simple "lines" or "polygons" of a file, as an array of shapely shapes, and their CRS."""
     import shapely
 
-    found = {}
-    for name, (shapes, crs) in _layers(path, layer).items():
-        while np.any(shapely.get_type_id(shapes) > shapely.GeometryType.POLYGON):
-            shapes = shapely.get_parts(shapes)
-        wanted = (shapely.get_dimensions(shapes) == _DIMENSIONS[kind]) & ~shapely.is_empty(shapes)
-        if wanted.any():
-            found[name] = shapely.force_2d(shapes[wanted]), crs
+    found = _layers_of(path, kind, layer)
     if not found:
         raise InputError(f"{path}: it holds no {kind}; check that it is the file you meant")
     if len(found) > 1:
@@ -54,6 +48,11 @@ def read_shapes(path: PathLike, kind: str, layer: str | None = None) -> tuple[An
         )
     shapes, crs = found.popitem()[1]
     return shapes, _checked_crs(shapely.get_coordinates(shapes), crs, path)
+
+
+def has_shapes(path: PathLike, kind: str) -> bool:
+    """Whether a file has any "lines" or "polygons"."""
+    return bool(_layers_of(path, kind, None))
 
 
 def reprojected(shapes: Any, crs: str, new_crs: str) -> Any:
@@ -76,6 +75,19 @@ def _holds_only_tiles(path: PathLike) -> bool:
     except sqlite3.Error:
         return False
     return bool(kinds) and "features" not in kinds
+
+
+def _layers_of(path: PathLike, kind: str, layer: str | None) -> dict[str, tuple[Any, str | None]]:
+    import shapely
+
+    found = {}
+    for name, (shapes, crs) in _layers(path, layer).items():
+        while np.any(shapely.get_type_id(shapes) > shapely.GeometryType.POLYGON):
+            shapes = shapely.get_parts(shapes)
+        wanted = (shapely.get_dimensions(shapes) == _DIMENSIONS[kind]) & ~shapely.is_empty(shapes)
+        if wanted.any():
+            found[name] = shapely.force_2d(shapes[wanted]), crs
+    return found
 
 
 def _layers(path: PathLike, layer: str | None) -> dict[str, tuple[Any, str | None]]:

@@ -25,6 +25,7 @@ _STEPS_S = (256.0, 32.0, 4.0, 1.0)
 _GROUND_SPEED_BOUND_M_S = 8.2e3
 _LANDMARK_SPACING_M = 5e3
 _SAMPLES_A_SECOND = 256
+_LONGEST_PASS_S = 1200.0
 
 
 @product
@@ -48,6 +49,12 @@ class Crossings(Product):
     water_length_m: FloatArray | None = variable(
         "record", "m", "length of track over water", optional=True
     )
+
+    @property
+    def waits_s(self) -> FloatArray:
+        """The time from each pass to the next, however often a pass crosses the water."""
+        steps_s = np.diff(self.time_s)
+        return steps_s[steps_s > _LONGEST_PASS_S]
 
 
 def find_crossings(
@@ -115,7 +122,7 @@ def _over_line(
 def _over_mask(orbit: RepeatOrbit, mask: WaterMask, start_s: float, end_s: float) -> Crossings:
     landmarks = to_ecef(*mask.water_places(_LANDMARK_SPACING_M))
     near_s = _seconds_near(orbit, landmarks, start_s, end_s)
-    passes = np.split(near_s, np.flatnonzero(np.diff(near_s) > orbit.period_s / 4) + 1)
+    passes = np.split(near_s, np.flatnonzero(np.diff(near_s) > _LONGEST_PASS_S) + 1)
     middles_s, lengths_m = [], []
     for each in passes:
         time_s = (each[:, None] + np.arange(_SAMPLES_A_SECOND) / _SAMPLES_A_SECOND).ravel()

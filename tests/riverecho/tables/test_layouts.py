@@ -48,7 +48,7 @@ LAYOUTS = {
     "joined files": CLEAN.replace("101.25\n", "101.25\ntime,level_m\n"),
     "r": '"time" "level_m"\n"1" "2012-03-04 10:30:00" 101.25\n"2" "2012-03-15" -3.5\n',
     "pandas": ",time,level_m\n0,2012-03-04 10:30:00+00:00,101.25\n1,2012-03-15,-3.5\n",
-    "line break in a cell": 'note,time,level_m\n"a\nb",2012-03-04T10:30Z,101.25\n,2012-03-15,-3.5\n',
+    "cell of two lines": 'note,time,level_m\n"a\nb",2012-03-04T10:30Z,101.25\n,2012-03-15,-3.5\n',
 }
 
 
