@@ -20,7 +20,7 @@ _FORMAT_VERSION = 1
 
 @dataclass(frozen=True)
 class Checkpoint:
-    """A file that a run saves itself to, resumes from if it exists, and removes at its end."""
+    """A file that a run saves itself to, and resumes from. Remove it when all work is done."""
 
     path: PathLike
     interval_s: float = 30.0

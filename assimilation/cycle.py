@@ -4,7 +4,7 @@ The model stops at every time that something is due, so each measurement meets t
 its own moment. Nothing here ever sees a truth.
 """
 
-import time
+from time import monotonic
 
 import numpy as np
 
@@ -41,16 +41,14 @@ def assimilate(
     if checkpoint:
         identity = run.fingerprint(checkpoint.model_identity)
         run.resume(checkpoint, identity)
-    saved_at = time.monotonic()
+    saved_at = monotonic()
     while run.stop < len(run.stops_s):
         run.step()
-        if checkpoint and time.monotonic() - saved_at >= checkpoint.interval_s:
+        if checkpoint and monotonic() - saved_at >= checkpoint.interval_s:
             run.save(checkpoint, identity)
-            saved_at = time.monotonic()
+            saved_at = monotonic()
         if progress:
             progress(run.stop, len(run.stops_s))
-    if checkpoint:
-        checkpoint.remove()
     return run.history
 
 

@@ -9,7 +9,7 @@ from assimilation.screening import Status
 from riverecho.aliases import FloatArray, IntArray
 from riverecho.errors import InputError
 
-_MOST_BYTES = 4e9
+_MOST_BYTES = 2e9
 
 
 @dataclass(frozen=True)

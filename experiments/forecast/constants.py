@@ -80,7 +80,7 @@ class Constants:
         """What each point's instrument adds to a level: (points, members)."""
         rows = self._rows["offset"]
         whose, source = self.points.source[rows], points.source[:, None]
-        return ((source == whose) | ((whose == "") & (source != ""))) @ values[rows]
+        return ((source != "") & ((source == whose) | (whose == ""))) @ values[rows]
 
     def _at_nodes(self, name: str, values: FloatArray) -> FloatArray:
         return self._to_nodes[name] @ values[self._rows[name]]

@@ -29,7 +29,7 @@ _MOST_NODE_MEMBERS = 5e6
 class RiverEnsemble(Model):
     """Points lie at a chainage on a branch, which counts the river's reaches from 0.
 
-    A "level", a "discharge" or a "width" can be observed.
+    A "level" or a "discharge" can be observed.
     """
 
     def __init__(
@@ -130,10 +130,8 @@ class RiverEnsemble(Model):
         sites = self._sites(tuple(points.position), tuple(points.branch))
         state, constants = self._state(states, self.start_s), states[self.constant_rows]
         values = self.model.level_at(state, sites) + self.constants.offset_m(constants, points)
-        others = {"discharge": self.model.discharge_at, "width": self.model.top_width_at}
-        for quantity, at in others.items():
-            if (rows := points.quantity == quantity).any():
-                values[rows] = at(state, sites)[rows]
+        if (flows := points.quantity == "discharge").any():
+            values[flows] = self.model.discharge_at(state, sites)[flows]
         return values
 
     def distance(self, these: Points, those: Points) -> FloatArray:

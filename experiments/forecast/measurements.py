@@ -1,23 +1,72 @@
 """Heights and gauge records as the filter's measurements."""
 
+import warnings
+
 import numpy as np
 
 from assimilation import Measurements, Points
+from experiments.forecast.products import COLUMNS, Quantity
 from hydrodynamics import River
-from riverecho.errors import InputError
+from riverecho.aliases import PathLike
+from riverecho.errors import InputError, look_up
 from riverecho.products import Observations
+from riverecho.tables import TableOptions, read_gauge
+
+_UNNAMED_MISSION = "altimetry"
+_LEAST_FLOW_SHARE = 0.01
 
 
 def from_observations(
     observations: Observations, river: River, reach: str | None = None
 ) -> Measurements:
-    """Levels on one reach, by default the main one. They must be on the river's own datum."""
-    if observations.chainage_m is None:
-        raise InputError("the observations have no chainage; place them with a centreline")
-    branch = river.reaches.index(river.reach(reach))
-    mission = (
-        np.full(len(observations), "") if observations.mission is None else observations.mission
-    )
-    source = np.where(mission == "", "altimetry", mission)
-    points = Points.of("level", observations.chainage_m, branch, source)
-    return Measurements(observations.time_s, observations.level_m, observations.sigma_m, points)
+    """The levels that lie on one reach, by default the main one."""
+    source, on = observations.provenance.source or "the heights", river.reach(reach)
+    if not len(observations):
+        raise InputError(f"{source}: no usable height is left; check its flags and any --where")
+    if (chainage_m := observations.chainage_m) is None:
+        raise InputError(
+            f"{source}: nothing places the heights on the river; add a column chainage_m, give a "
+            "--centreline for their lat and lon, or give --at CHAINAGE_M if all are from one place"
+        )
+    inside = (chainage_m >= on.start_m) & (chainage_m <= on.end_m)
+    span = f'the reach "{on.name}", which runs from {on.start_m:.10g} to {on.end_m:.10g} m'
+    if not inside.any():
+        raise InputError(
+            f"{source}: chainages from {chainage_m.min():.10g} to {chainage_m.max():.10g} m are "
+            f"all off {span}; check their unit and origin, or name another with --reach"
+        )
+    if outside := np.sum(~inside):
+        warnings.warn(f"{source}: {outside} levels are left out, being off {span}", stacklevel=2)
+    if observations.datum == "ellipsoid":
+        warnings.warn(
+            f"{source}: the heights stand on the ellipsoid, so the river's bed is taken to do so "
+            "too; if it stands on a geoid, give level_m or --geoid",
+            stacklevel=2,
+        )
+    kept = observations[inside]
+    named = np.full(len(kept), "") if kept.mission is None else kept.mission
+    mission = np.where(named == "", _UNNAMED_MISSION, named)
+    points = Points.of("level", chainage_m[inside], river.reaches.index(on), mission)
+    return Measurements(kept.time_s, kept.level_m, kept.sigma_m, points)
+
+
+def from_gauge(
+    path: PathLike,
+    river: River,
+    station: str,
+    quantity: Quantity,
+    sigma: float,
+    options: TableOptions = TableOptions(),
+) -> Measurements:
+    """A gauge at a station. ``sigma`` is in metres for a level, and a share for a discharge."""
+    place = look_up({each.name: each for each in river.stations}, station, "station")
+    table = read_gauge(path, COLUMNS[quantity], options)
+    for note in table.notes:
+        warnings.warn(note, stacklevel=2)
+    value, scale = table[COLUMNS[quantity]], np.ones(len(table))
+    if quantity == "discharge":
+        # A reading of no flow is not exact either.
+        scale = np.maximum(np.abs(value), _LEAST_FLOW_SHARE * (np.abs(value).mean() or 1.0))
+    branch = river.reaches.index(river.reach(place.reach))
+    points = Points.of(quantity, np.full(len(table), place.chainage_m), branch, station)
+    return Measurements(table["time"], value, sigma * scale, points)

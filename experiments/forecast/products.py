@@ -13,7 +13,10 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Quantity = Literal["level", "discharge"]
-COLUMNS: dict[Quantity, str] = {"level": "level_m", "discharge": "discharge_m3s"}
+COLUMNS: dict[Quantity, Literal["level_m", "discharge_m3s"]] = {
+    "level": "level_m",
+    "discharge": "discharge_m3s",
+}
 
 
 @product

@@ -37,7 +37,8 @@ def filter_section(
                 "ensemble's prediction. Over its expected size, it has an RMS of "
                 f"{found['normalised_rms']:.2f} here. Above 1 the filter is too sure of itself, "
                 "and below 1 too timid. The innovations point to a height error of "
-                f"{found['diagnosed_error']:.2f} m, where {found['assumed_error']:.2f} m is assumed.",
+                f"{found['diagnosed_error']:.2f} m, where the filter assumes "
+                f"{found['assumed_error']:.2f} m.",
             ),
             Picture(
                 figures.increments(record),
@@ -73,8 +74,8 @@ def _method(forecast: Forecast, settings: RiverFilter) -> str:
     text = (
         f"The model runs {settings.members} times side by side, each member with its own error of "
         f"about {settings.errors.runoff.spread:.0%} in the runoff. When a measurement arrives, "
-        f"{_METHODS.get(settings.method, settings.method)} draws the members toward it. It corrects "
-        f"{', '.join(others)}{' and ' if others else ''}{last}, {reach}."
+        f"{_METHODS.get(settings.method, settings.method)} draws the members toward it. "
+        f"It corrects {', '.join(others)}{' and ' if others else ''}{last}, {reach}."
     )
     if window.copies > 1:
         counted = "once in all" if window.counted == "once" else "in full every time"

@@ -1,6 +1,5 @@
 """Assimilation into a river, beside the open loop of the same ensemble."""
 
-import dataclasses
 from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,6 +12,7 @@ from assimilation.checkpoint import fingerprint
 from experiments.forecast.constants import LOGARITHMIC
 from experiments.forecast.ensemble import RiverEnsemble
 from experiments.forecast.products import FlowEnsemble, Innovations, LeadForecasts, Parameters
+from experiments.forecast.representation import with_representation_error
 from experiments.forecast.settings import RiverFilter
 from experiments.scenario import Steps, silent
 from hydrodynamics import Forcing, RiverModel
@@ -77,21 +77,19 @@ def forecast_river(
     stream = np.random.SeedSequence([seed, _ENSEMBLE_STREAM])
     missions = _offset_missions(measurements, errors.reference)
     river = RiverEnsemble(model, forcing, time_s[0], errors, settings.members, stream, missions)
-    is_level = measurements.points.quantity == "level"
-    sigma = np.hypot(measurements.sigma, errors.representation_m * is_level)
-    measurements = dataclasses.replace(measurements, sigma=sigma)
     initial, outputs = river.initial(), _outputs(river, time_s, settings)
 
-    def run(name: str, asked: Outputs, method: RiverFilter | None) -> History:
-        checkpoint = None
-        if checkpoints:
-            path = checkpoints / f"checkpoint-{name.lower().replace(' ', '-')}.npz"
-            checkpoint = Checkpoint(path, model_identity=_identity(river))
-        options: dict[str, Any] = {"checkpoint": checkpoint, "progress": progress(name)}
-        return assimilate(river, initial, measurements, asked, method, seed=seed, **options)
+    saves = _checkpoints(checkpoints, river)
 
-    filtered = run("Filter", outputs, settings)
-    free = run("Open loop", Outputs(time_s, outputs.points), None)
+    def run(name: str, given: Measurements, asked: Outputs, method: RiverFilter | None) -> History:
+        options: dict[str, Any] = {"checkpoint": saves.get(name), "progress": progress(name)}
+        return assimilate(river, initial, given, asked, method, seed=seed, **options)
+
+    free = run("Open loop", measurements, Outputs(time_s, outputs.points), None)
+    measurements = with_representation_error(measurements, free.predicted, errors.representation_m)
+    filtered = run("Filter", measurements, outputs, settings)
+    for checkpoint in saves.values():
+        checkpoint.remove()
     made = provenance.after("assimilate", settings)
     return _products(river, measurements, outputs, filtered, free, made)
 
@@ -120,12 +118,16 @@ def _outputs(river: RiverEnsemble, time_s: FloatArray, settings: RiverFilter) ->
     )
 
 
-def _identity(river: RiverEnsemble) -> str:
-    """What sets the model apart, beyond its first state, which a checkpoint compares anyway."""
+def _checkpoints(folder: Path | None, river: RiverEnsemble) -> dict[str, Checkpoint]:
+    if folder is None:
+        return {}
+    # The model's geometry shows in its first state, which a checkpoint compares anyway.
     forcing = river.forcing
     levels = 0 if forcing.outlet_level_m is None else forcing.outlet_level_m
     parts = forcing.time_s, forcing.inflow_m3s, levels, river.model.step_s
-    return fingerprint([*parts, river.errors.model_dump_json()])
+    identity = fingerprint([*parts, river.errors.model_dump_json()])
+    names = {"Open loop": "checkpoint-open-loop.npz", "Filter": "checkpoint-filter.npz"}
+    return {run: Checkpoint(folder / name, model_identity=identity) for run, name in names.items()}
 
 
 def _products(
@@ -141,9 +143,8 @@ def _products(
     def at_stations(values: FloatArray) -> dict[str, Any]:
         level_m, discharge_m3s = np.split(values, 2, axis=-2)
         names = [each.name for each in river.model.river.stations]
-        return dict(
-            provenance=provenance, station=names, level_m=level_m, discharge_m3s=discharge_m3s
-        )  # noqa: C408
+        flows = {"level_m": level_m, "discharge_m3s": discharge_m3s}
+        return {"provenance": provenance, "station": names, **flows}
 
     smoothed = forecasts = None
     if filtered.smoothed.size:

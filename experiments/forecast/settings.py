@@ -31,9 +31,9 @@ class RiverErrors(Settings):
     """The mission or gauge that has no offset; by default the one with most levels."""
     initial_level_m: float = Field(0.0, ge=0, le=20)
     """An error of the first levels, beyond that which the runoff error gives them."""
-    representation_m: NonNegativeFloat = 0.0
-    """How far a true level at one spot differs from what the model could ever show. It is added,
-    as a variance, to each measured level's error."""
+    representation_m: NonNegativeFloat | None = None
+    """How far a measured level strays from the model beyond its stated error, whatever the flow.
+    It is added to that error as a variance. If unset, it is estimated from the open loop."""
     runoff: RedNoise = RedNoise()
     """The relative error of the inflows, which changes through time."""
 

@@ -1,13 +1,12 @@
 """What the altimeters and the gauges make of the truth."""
 
 import dataclasses
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from assimilation import Measurements
-from experiments.report import Section
+from experiments.echoes import EchoLevels, Water, observe_crossings
 from experiments.scenario import Steps
 from experiments.twin.scenario import Scenario
 from experiments.twin.truth import TrueRiver
@@ -26,20 +25,41 @@ class Altimetry:
     observations: Observations
     error_m: FloatArray
     """Each level minus the truth, for scoring alone."""
-    sections: Sequence[Section] = ()
-    """The report's account of how the levels were made."""
+    echoes: EchoLevels | None = None
+    """What lies behind the levels, if they came from echoes."""
 
 
 def measure_heights(
     scenario: Scenario, crossings: Crossings, mission: TextArray, truth: TrueRiver, progress: Steps
 ) -> Altimetry:
     errors = scenario.heights
-    flying = dict.fromkeys(mission.tolist())
+    flying = dict.fromkeys([*scenario.sampling.orbits, *mission.tolist()])
     for name in (*errors.noise_by_mission_m, *errors.offset_by_mission_m):
-        look_up(flying | dict.fromkeys(scenario.sampling.orbits), name, "mission")
+        look_up(flying, name, "mission")
     offset_m = np.array([errors.offset_by_mission_m.get(name, 0.0) for name in mission])
+    if errors.source == "noise":
+        return _with_noise(scenario, crossings, mission, truth.crossing_level_m, offset_m)
 
-    rng = np.random.default_rng([scenario.seed, _HEIGHTS_STREAM])
+    water = Water(
+        level_m=truth.crossing_level_m,
+        stage_m=truth.crossing_stage_m,
+        slope=truth.crossing_slope,
+        width_m=truth.crossing_width_m,
+    )
+    echoes = observe_crossings(crossings, water, errors.echoes, scenario.seed, progress("Echoes"))
+    found, offset_m = echoes.observations, offset_m[echoes.crossing]
+    found = found.replace(level_m=found.level_m + offset_m, mission=mission[echoes.crossing])
+    return Altimetry(found, echoes.error_m + offset_m, echoes)
+
+
+def _with_noise(
+    scenario: Scenario,
+    crossings: Crossings,
+    mission: TextArray,
+    true_m: FloatArray,
+    offset_m: FloatArray,
+) -> Altimetry:
+    errors, rng = scenario.heights, np.random.default_rng([scenario.seed, _HEIGHTS_STREAM])
     sigma_m = np.array([errors.noise_by_mission_m.get(name, errors.noise_m) for name in mission])
     error_m = offset_m + rng.normal(0, sigma_m)
     snagged = rng.uniform(size=len(crossings)) < errors.gross_share
@@ -47,7 +67,7 @@ def measure_heights(
     observations = Observations(
         provenance=Provenance(simulated=True, seed=scenario.seed).after("heights", errors),
         time_s=crossings.time_s,
-        level_m=truth.crossing_level_m + error_m,
+        level_m=true_m + error_m,
         sigma_m=sigma_m,
         chainage_m=crossings.chainage_m,
         lat=crossings.lat,

@@ -31,6 +31,8 @@ def run(scenario: Scenario, out: Path, progress: Steps = silent) -> dict[str, An
     outcome.crossings.save(out / "crossings.nc")
     outcome.altimetry.observations.save(out / "observations.nc")
     outcome.altimetry.observations.save(out / "observations.csv")
+    if outcome.altimetry.echoes is not None:
+        outcome.altimetry.echoes.heights.save(out / "heights.nc")
     outcome.truth.save(out / "truth.nc")
     write_metrics(out / "metrics.json", metrics)
     _write_report(out / "report.html", outcome, metrics)
@@ -44,7 +46,7 @@ def _write_report(path: Path, outcome: Outcome, metrics: Mapping[str, Any]) -> N
     sections = [
         _sampling(outcome),
         _truth(outcome, unperturbed),
-        *outcome.altimetry.sections,
+        *_echoes(outcome),
         _heights(outcome, heights),
         filter_section(outcome.forecast, outcome.scenario.filter, metrics),
         *([_virtual_window(outcome)] if outcome.scenario.filter.virtual_window.copies > 1 else []),
@@ -111,16 +113,24 @@ def _truth(outcome: Outcome, unperturbed: Run) -> Section:
     return Section("The hidden truth", [text, Picture(figure, caption)])
 
 
+def _echoes(outcome: Outcome) -> list[Section]:
+    if outcome.altimetry.echoes is None:
+        return []
+    from experiments.echoes.story import sections
+
+    return list(sections(outcome.altimetry.echoes))
+
+
 def _heights(outcome: Outcome, heights: Mapping[str, Any]) -> Section:
     made = {
-        "noise": "In this run no echo is simulated: each height is the true level plus random error.",
+        "noise": "No echo is simulated here: each height is the true level plus random error.",
         "echoes": "Each height comes from the radar echoes of its crossing.",
     }[heights["source"]]
     text = (
         f"{made} Of {heights['crossings_flown']:,} crossings, {heights['crossings']:,} gave a "
-        f"level. Against the truth, with no offset removed, their bias is {heights['bias_m']:+.3f} m, "
-        f"their RMS error {heights['rmse_m']:.3f} m, and their median error "
-        f"{heights['median_error_m']:.3f} m."
+        f"level. Against the truth, with no offset removed, their bias is "
+        f"{heights['bias_m']:+.3f} m, their RMS error {heights['rmse_m']:.3f} m, and their median "
+        f"error {heights['median_error_m']:.3f} m."
     )
     figure = figures.height_errors(outcome.altimetry.observations, outcome.altimetry.error_m)
     caption = "The heights that the filter gets, and their errors; bars are the stated errors."
@@ -143,9 +153,9 @@ def _virtual_window(outcome: Outcome) -> Section:
         1e3 * np.abs(each[_INTERVALS_MINUTES.index(120)]).max() for each in changes_m.values()
     )
     caption = (
-        "A virtual window is fair only while the level stands still. Within 120 minutes the model's "
-        f"moves by at most {quiet_mm:.1f} mm at the lowest flow and {rising_mm:.0f} mm on the "
-        "fastest rise. Moore et al. (2016) found 2.5 mm."
+        "A virtual window is fair only while the level stands still. Within 120 minutes, the "
+        f"model's level moves by at most {quiet_mm:.1f} mm at the lowest flow and {rising_mm:.0f} "
+        "mm on the fastest rise. Moore et al. (2016) found 2.5 mm."
     )
     figure = figures.level_changes(chainage_m, _INTERVALS_MINUTES, changes_m)
     return Section("The virtual window", [Picture(figure, caption)])

@@ -7,6 +7,7 @@ from pydantic import Field, NonNegativeFloat, PositiveFloat, field_validator, mo
 
 from assimilation import RedNoise
 from experiments import scenario
+from experiments.echoes import EchoChain
 from experiments.forecast.products import Quantity
 from experiments.forecast.settings import RiverFilter
 from hydrodynamics import brahmaputra
@@ -49,7 +50,7 @@ class Sampling(Settings):
     from_m: float = 2_050_000.0
     """Crossings above this chainage, in the gorge, give no height."""
     until_m: float = 2_790_000.0
-    """Nor do those below this one. The default keeps to the Assam valley, as the real record does."""
+    """Nor do those below this one. The default is the Assam valley, like the real record."""
     file: scenario.InputPath | None = None
     """A table of real heights whose times and places replace those of the orbits."""
     table: TableOptions = TableOptions()
@@ -85,6 +86,8 @@ class HeightErrors(Settings):
     """The share of noisy heights that also get a gross error, as if snagged on other water."""
     gross_m: NonNegativeFloat = 3.0
     """The standard deviation of gross errors."""
+    echoes: EchoChain = EchoChain()
+    """The scene, the radar and the processing, when the heights come from echoes."""
 
 
 class Gauge(Settings):

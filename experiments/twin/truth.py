@@ -32,7 +32,8 @@ class TrueRiver(Product):
     crossing_chainage_m: FloatArray = variable("crossing", "m", "distance downstream")
     crossing_level_m: FloatArray = variable("crossing", "m", "water level")
     crossing_slope: FloatArray = variable("crossing", "1", "fall of the surface per metre")
-    crossing_width_m: FloatArray = variable("crossing", "m", "width of the water")
+    crossing_stage_m: FloatArray = variable("crossing", "m", "level above that at the median flow")
+    crossing_width_m: FloatArray = variable("crossing", "m", "width at the median flow")
 
     def at(self, station: int, quantity: Quantity = "discharge") -> FloatArray:
         return getattr(self, COLUMNS[quantity])[:, station]
@@ -50,8 +51,8 @@ def run_truth(
     main, at_m = river.model.river.main, crossings.chainage_m
     above_m = np.maximum(at_m - _SLOPE_BASE_M / 2, main.start_m)
     below_m = np.minimum(at_m + _SLOPE_BASE_M / 2, main.end_m)
-    probes = [("level", at_m), ("level", above_m), ("level", below_m), ("width", at_m)]
-    asked = [_asking(crossings.time_s, river.points(*probe)) for probe in probes]
+    probes = at_m, above_m, below_m
+    asked = [_asking(crossings.time_s, river.points("level", place_m)) for place_m in probes]
     for gauge in scenario.gauges:
         read_s = np.arange(time_s[0], time_s[-1], gauge.interval_s)
         place_m = np.full(read_s.size, gauge.chainage_m)
@@ -61,7 +62,8 @@ def run_truth(
     history = assimilate(river, river.initial(), questions, outputs, None, progress=progress)
     level_m, discharge_m3s = np.split(history.filtered[..., 0], 2, axis=1)
     answers, read = np.split(history.predicted[:, 0], [len(probes) * len(crossings)])
-    at_crossing_m, upper_m, lower_m, width_m = answers.reshape(len(probes), -1)
+    at_crossing_m, upper_m, lower_m = answers.reshape(len(probes), -1)
+    ordinary_m, width_m = _at_median_flow(river.model, forcing, at_m)
     truth = TrueRiver(
         provenance=Provenance(simulated=True, seed=scenario.seed).after("truth", scenario.truth),
         time_s=time_s,
@@ -72,6 +74,7 @@ def run_truth(
         crossing_chainage_m=at_m,
         crossing_level_m=at_crossing_m,
         crossing_slope=(upper_m - lower_m) / (below_m - above_m),
+        crossing_stage_m=at_crossing_m - ordinary_m,
         crossing_width_m=width_m,
     )
     gauges = questions[answers.size :]
@@ -85,6 +88,15 @@ def _hidden_river(scenario: Scenario, forcing: Forcing, start_s: float) -> River
     model = RiverModel(river, grid.spacing_m, grid.step_s, refinement=hidden.refinement)
     seed = np.random.SeedSequence([scenario.seed, _TRUTH_STREAM])
     return RiverEnsemble(model, forcing, start_s, RiverErrors(runoff=hidden.runoff), 1, seed)
+
+
+def _at_median_flow(
+    model: RiverModel, forcing: Forcing, chainage_m: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    """The level and the width of the river as a map would show it."""
+    state = model.steady(Forcing.constant(np.median(forcing.inflow_m3s, axis=0)))
+    sites = model.grid.sites(chainage_m)
+    return model.level_at(state, sites)[:, 0], model.top_width_at(state, sites)[:, 0]
 
 
 def _asking(time_s: FloatArray, points: Points) -> Measurements:

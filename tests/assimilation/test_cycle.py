@@ -158,7 +158,6 @@ def test_an_interrupted_run_resumes_to_the_same_numbers(tmp_path):
     resumed = assimilate(*arguments, checkpoint=checkpoint, progress=lambda n, _: stops.append(n))
     assert stops[0] == 12
     np.testing.assert_equal(vars(resumed), vars(assimilate(*arguments)))
-    assert not checkpoint.path.exists()
 
     checkpoint.path.write_bytes(b"PK\x03\x04 cut short")
     with pytest.raises(InputError, match="damaged"):

@@ -1,0 +1,154 @@
+"""Assimilation into a user's own river, where there is no truth to score against."""
+
+import warnings
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+from pydantic import Field, PositiveFloat
+
+from assimilation import Measurements
+from experiments.figures.assimilation import forecast_fans, hydrograph
+from experiments.forecast.metrics import against_measurements
+from experiments.forecast.products import COLUMNS
+from experiments.forecast.report import filter_section
+from experiments.forecast.runs import Forecast, forecast_river
+from experiments.forecast.settings import RiverFilter
+from experiments.report import Picture, Section, write_metrics, write_report
+from experiments.scenario import Steps, silent
+from hydrodynamics import Case
+from processor.levels import Editing
+from riverecho.aliases import PathLike
+from riverecho.errors import InputError
+from riverecho.files import output_folder, write_text
+from riverecho.products import Provenance
+from riverecho.settings import Settings, to_toml
+from riverecho.timescales import to_iso
+
+_MOST_STATIONS_SHOWN = 6
+_OVERCONFIDENT_RMS = 1.6
+
+
+class Study(Settings):
+    """How heights and gauges are assimilated into a river file's model."""
+
+    format_version: Literal[1] = 1
+    """The version of this file's format."""
+    seed: int = Field(1, ge=0)
+    """Every random number follows from this."""
+    gauge_sigma_m: PositiveFloat = 0.05
+    """The standard error of a gauged level."""
+    gauge_sigma_share: PositiveFloat = 0.1
+    """The standard error of a gauged discharge, as a share of it."""
+    editing: Editing = Editing()
+    """How the heights of one crossing become one level."""
+    filter: RiverFilter = RiverFilter()
+    """The ensemble, and how measurements correct it."""
+
+
+def run_study(
+    case: Case,
+    measurements: Measurements,
+    out: PathLike,
+    study: Study = Study(),
+    provenance: Provenance = Provenance(),
+    progress: Steps = silent,
+) -> dict[str, Any]:
+    """Assimilate into the folder ``out``, and return what ``metrics.json`` holds.
+
+    ``provenance`` is that of the heights, whose source the messages name.
+    """
+    source = provenance.source or "the measurements"
+    _check_period(case, measurements, source)
+    folder = output_folder(out)
+    forecast = forecast_river(
+        case.model(),
+        case.forcing,
+        measurements,
+        case.output_times_s(),
+        study.filter,
+        provenance=provenance.replace(seed=study.seed),
+        checkpoints=folder,
+        progress=progress,
+    )
+    metrics = {"simulated": provenance.simulated, **against_measurements(forecast)}
+    _check_fit(forecast, metrics, source)
+    forecast.save(folder)
+    write_text(folder / "settings.toml", to_toml(study))
+    write_metrics(folder / "metrics.json", metrics)
+    _write_report(folder / "report.html", case, forecast, study, metrics)
+    return metrics
+
+
+def _check_period(case: Case, measurements: Measurements, source: str) -> None:
+    time_s = measurements.time_s
+    outside = np.sum((time_s < case.start_s) | (time_s > case.end_s))
+    first, last, start, end = to_iso(
+        np.round([time_s.min(), time_s.max(), case.start_s, case.end_s])
+    )
+    if outside == len(measurements):
+        raise InputError(
+            f"{source}: its times run from {first} to {last}, and none lies in the river's "
+            f"period, {start} to {end}; change start and end in {case.name or 'the river file'}"
+        )
+    if outside:
+        text = f"{outside} of {len(measurements)} measurements lie outside {start} to {end}"
+        warnings.warn(f"{source}: {text}, and are not used", stacklevel=3)
+
+
+def _check_fit(forecast: Forecast, metrics: Mapping[str, Any], source: str) -> None:
+    """Say so if the model and the levels cannot be of the same river."""
+    levels = forecast.innovations.levels()
+    if (rejected := np.sum(~levels.used)) > len(levels) / 4:
+        above_m = np.median(levels.observed - levels.open_loop)
+        text = (
+            f"{source}: {rejected} of {len(levels)} levels were rejected, and typically they lie "
+            f"{above_m:+.2f} m from the model's river; check their datum and unit, calibrate the "
+            "river, or allow for it with --set filter.errors.datum_offset_m=METRES"
+        )
+        if not forecast.innovations.used.any():
+            raise InputError(text)
+        warnings.warn(text, stacklevel=3)
+    elif (rms := metrics.get("innovations", {}).get("normalised_rms", 0)) > _OVERCONFIDENT_RMS:
+        warnings.warn(
+            f"{source}: the levels surprise the filter {rms:.1f} times more than it expects, so "
+            "its bands are too narrow; calibrate the river, or raise the sizes in filter.errors",
+            stacklevel=3,
+        )
+
+
+def _write_report(
+    path: Path, case: Case, forecast: Forecast, study: Study, metrics: Mapping[str, Any]
+) -> None:
+    record = forecast.innovations
+    runs = [each for each in (forecast.open_loop, forecast.analysis, forecast.smoothed) if each]
+    parts: list[str | Picture] = [
+        "The open loop is the ensemble with no measurements. The analysis knows every measurement "
+        "up to the time shown. Discharge is inferred from level through the model's sections and "
+        "roughness, so it shares their errors."
+    ]
+    for station in range(len(forecast.analysis.station))[-_MOST_STATIONS_SHOWN:]:
+        for quantity in COLUMNS:
+            seen_s = record.time_s[record.used]
+            figure = hydrograph(*runs, station=station, quantity=quantity, measured_s=seen_s)
+            parts.append(
+                Picture(figure, f"The {quantity} at {forecast.analysis.station[station]}.")
+            )
+    if forecast.forecasts is not None:
+        caption = f"Forecasts at {forecast.forecasts.station[-1]}, with no further measurements."
+        parts.append(Picture(forecast_fans(forecast.forecasts), caption))
+
+    headlines = {"measurements used": f"{record.used.sum():,} of {len(record):,}"}
+    if errors := metrics.get("prediction"):
+        headlines["median error of the open loop"] = f"{errors['median_error_open_loop_m']:.2f} m"
+        headlines["median error of the filter"] = f"{errors['median_error_filter_m']:.2f} m"
+    write_report(
+        path,
+        f"Measurements assimilated into {Path(case.name).name or 'a river'}",
+        "The river's model is corrected each time a measurement arrives. No truth is known, so it "
+        "is judged by how well it predicts each level before using it.",
+        [Section("The river", parts), filter_section(forecast, study.filter, metrics)],
+        simulated=record.provenance.simulated,
+        headlines=headlines,
+    )
