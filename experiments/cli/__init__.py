@@ -18,7 +18,10 @@ from riverecho import InputError, __version__
 
 __all__ = ["main"]
 
-_HELP_ORDER = "run list init simulate focus retrack levels route calibrate assimilate plot"
+_HELP_ORDER = (
+    "run list init simulate focus retrack score mask levels floods orbit route calibrate "
+    "assimilate plot"
+)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
