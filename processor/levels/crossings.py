@@ -21,6 +21,7 @@ from riverecho.geography import Centreline, Grid, WaterMask
 from riverecho.products import Heights, Observations
 
 _FINEST_M = 0.001
+_GROSS_STEP_M = 5.0
 _PAIRS_TO_OUTWEIGH_DEFAULT = 10
 
 
@@ -74,12 +75,10 @@ def _usual_scatter_m(
     names = heights.mission if heights.mission is not None else np.zeros(len(heights), int)
     missions = Groups.by(names)
     order = np.argsort(crossings.label, kind="stable")
-    paired = np.diff(crossings.label[order]) == 0
+    steps_m = np.abs(np.diff(level_m[order]))
+    paired = (np.diff(crossings.label[order]) == 0) & (steps_m < _GROSS_STEP_M)
     pairs = Groups(missions.label[order[1:]][paired], missions.size)
-    lower_m, middle_m = pairs.quantiles(np.abs(np.diff(level_m[order])[paired]), 0.25, 0.5)
-    # The median fails once 30% of the heights are outliers; four lower quartiles hold up to 50%.
-    middle_m = np.where(lower_m > 0, np.minimum(middle_m, 4 * lower_m), middle_m)
-    pooled_m = MAD_TO_SIGMA * np.nan_to_num(middle_m) / np.sqrt(2)
+    pooled_m = MAD_TO_SIGMA * np.nan_to_num(pairs.median(steps_m[paired])) / np.sqrt(2)
     trust = pairs.count / (pairs.count + _PAIRS_TO_OUTWEIGH_DEFAULT)
     return (np.maximum(pooled_m, _FINEST_M) ** trust * default_m ** (1 - trust))[missions.label]
 
@@ -96,7 +95,8 @@ def _error_m(heights: Heights, sample: Sample, edited: Edited, editing: Editing)
     # A retracker states only its precision, but a table's error for a whole crossing is final.
     final = (crossings.count == 1) & crossings.first((heights.sigma_m > 0) & np.isnan(heights.gate))
     random_m = sample.tempered_m(spread_m, kept) / np.sqrt(effective)
-    return np.hypot(random_m, np.where(final, 0, editing.floor_m))
+    shared_m = np.hypot(editing.floor_m, editing.unchecked_m * (crossings.sum(kept) < 3))
+    return np.hypot(random_m, np.where(final, 0, shared_m))
 
 
 def _whereabouts(heights: Heights, crossings: Groups, weight: FloatArray) -> dict[str, Any]:

@@ -20,6 +20,9 @@ from riverecho.errors import InputError
 from riverecho.geography import Centreline, Grid, WaterMask
 from riverecho.products import Flag, Heights
 
+_HIGHEST_M = 20_000.0
+_LONGEST_RIVER_M = 1e8
+
 
 def screen(
     heights: Heights,
@@ -38,10 +41,10 @@ def screen(
     if centreline is not None:
         heights = _projected(heights, centreline, editing.corridor_m)
     elif heights.chainage_m is not None:
-        heights = _placed(heights, np.isfinite(heights.chainage_m))
+        heights = _placed(heights, np.abs(heights.chainage_m) < _LONGEST_RIVER_M)
     if geoid is not None:
         heights = with_geoid(heights, geoid)
-    heights = without_other_datum(heights)
+    heights = _on_earth(without_other_datum(heights))
     return heights if dem is None else _near_dem(heights, dem, editing)
 
 
@@ -78,6 +81,17 @@ def _placed(heights: Heights, has_chainage: BoolArray) -> Heights:
             f"{source_of(heights)}: {lost} rows with no chainage are left out", stacklevel=2
         )
     return _flagged(heights, ~has_chainage, Flag.NO_VALUE)
+
+
+def _on_earth(heights: Heights) -> Heights:
+    absurd = heights.valid & (np.abs(on_one_datum(heights)[1]) > _HIGHEST_M)
+    if absurd.any():
+        warnings.warn(
+            f"{source_of(heights)}: {absurd.sum()} heights beyond {_HIGHEST_M:.0f} m are left "
+            "out; unless they are codes for a gap, check their unit",
+            stacklevel=2,
+        )
+    return _flagged(heights, absurd, Flag.OUTLIER)
 
 
 def _near_dem(heights: Heights, dem: Grid, editing: Editing) -> Heights:

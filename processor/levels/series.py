@@ -57,7 +57,8 @@ def water_levels(
     if series.method != "smoother":
         return _classical(crossings, at_m, series)
     # The smoother estimates for itself the error that a crossing's heights share.
-    bare = crossings.replace(sigma_m=observe(heights, series.editing.replace(floor_m=0)).sigma_m)
+    editing = series.editing.replace(floor_m=0, unchecked_m=0)
+    bare = crossings.replace(sigma_m=observe(heights, editing).sigma_m)
     near = _near(bare, at_m, series.smoother_reach_m)
     surface = fit_surface(near, series.reference, progress)
     levels, relocated = surface.at(_times_s(crossings, series), at_m), surface.relocated(at_m)
@@ -97,7 +98,8 @@ def _near(crossings: Observations, at_m: float | None, reach_m: float) -> Observ
     away_m = np.abs(crossings.chainage_m - at_m)
     ranked_m = np.sort(away_m)
     ample_m = max(ranked_m[:MOST_FITTED][-1], MARGIN_M)
-    return crossings[away_m <= max(min(reach_m, ample_m), ranked_m[:_FEWEST_NEAR][-1])]
+    enough_m = min(ranked_m[:_FEWEST_NEAR][-1], ranked_m[0] + 3 * reach_m)
+    return crossings[away_m <= max(min(reach_m, ample_m), enough_m)]
 
 
 def _times_s(crossings: Observations, series: Series) -> FloatArray:

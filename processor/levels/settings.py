@@ -27,6 +27,8 @@ class Editing(Settings):
     """A longer gap between heights starts a new pass."""
     floor_m: NonNegativeFloat = 0.1
     """The error that all heights of a crossing share, and that averaging cannot remove."""
+    unchecked_m: NonNegativeFloat = 0.3
+    """A further error of one or two heights, which are too few to show that they saw water."""
     scatter_m: PositiveFloat = 0.3
     """The scatter expected of heights, where neither they nor their ``sigma_m`` show it."""
     default_error_m: PositiveFloat = 1.5

@@ -1,13 +1,13 @@
 """A rough profile and a first list of suspects, from medians alone, to start the fit from."""
 
 import numpy as np
-from scipy.ndimage import median_filter
 
 from processor.levels.groups import MAD_TO_SIGMA, ratio
 from riverecho.aliases import FloatArray
 
 _NEIGHBOURS = 21
 _SAMPLED = 41
+_NEIGHBOURS_IN_TIME = 9
 
 
 def rough_profile(chainage: FloatArray, level_m: FloatArray, knots: FloatArray) -> FloatArray:
@@ -41,8 +41,13 @@ def _on_line(x: FloatArray, y: FloatArray, where: int | None = None) -> tuple[fl
 def excess_variance(time: FloatArray, anomaly_m: FloatArray) -> FloatArray:
     """How much further than is usual each value lies from its neighbours in time, squared."""
     order = np.argsort(time, kind="stable")
-    ordered = anomaly_m[order]
-    usual_m = MAD_TO_SIGMA * np.median(np.abs(np.diff(ordered))) if ordered.size > 1 else 0.0
-    residual_m = np.empty_like(ordered)
-    residual_m[order] = ordered - median_filter(ordered, min(7, ordered.size | 1), mode="mirror")
-    return np.maximum(residual_m**2 - (2 * usual_m) ** 2, 0)
+    count = min(_NEIGHBOURS_IN_TIME, order.size)
+    first = np.clip(np.arange(order.size) - count // 2, 0, order.size - count)
+    windows = np.sort(anomaly_m[order[first[:, None] + np.arange(count)]], axis=1)
+    # The middle of the shortest half, which outliers on one side do not pull as they do a median.
+    low, high = windows[:, : count - count // 2], windows[:, count // 2 :]
+    shortest = np.arange(order.size), np.argmin(high - low, axis=1)
+    residual_m = np.empty(order.size)
+    residual_m[order] = anomaly_m[order] - (low + high)[shortest] / 2
+    usual_m = MAD_TO_SIGMA * np.median(np.abs(residual_m))
+    return np.maximum(residual_m**2 - (2.5 * usual_m) ** 2, 0)

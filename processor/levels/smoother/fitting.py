@@ -4,7 +4,7 @@ Each round maximises the posterior density of the parameters, with the states an
 integrated out; then judges every observation against the others, for its weight and the amplitude.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Self
 
@@ -16,6 +16,7 @@ from processor.levels.smoother.first_guess import excess_variance
 from processor.levels.smoother.kalman import Filtered, Regression, Rows, run_filter
 from processor.levels.smoother.model import Layout, Sites
 from processor.levels.smoother.parameters import Parameters, Search
+from processor.levels.smoother.surges import Surges, find_surges
 from processor.levels.smoother.tails import Tails
 from riverecho.aliases import FloatArray, IntArray, Progress
 
@@ -39,14 +40,19 @@ class Fit:
     amplitude: Amplitude
     inflation: FloatArray
     """The factor on each observation's error variance; large for an outlier."""
+    surges: Surges = field(default_factory=Surges)
 
     def noise(self, parameters: Parameters) -> FloatArray:
         """The error variance of each observation, were it no outlier."""
         floor_m = np.take(parameters.floors_m, self.sites.mission, mode="clip")
         return _FINEST_M**2 + floor_m**2 + (parameters.error_scale * self.sigma_m) ** 2
 
+    def rows_at(self, sites: Sites, level_m: FloatArray) -> Rows:
+        unrest = np.hypot(1, self.surges.at(sites.day) / self.parameters.fast_m)
+        return self.layout.rows(sites, self.amplitude.factor, unrest, level_m)
+
     def rows(self) -> Rows:
-        rows = self.layout.rows(self.sites, self.amplitude.factor, self.level_m)
+        rows = self.rows_at(self.sites, self.level_m)
         return replace(rows, noise=self.inflation * self.noise(self.parameters))
 
     def filtered(self, rows: Rows, km: FloatArray, parameters: Parameters) -> Filtered:
@@ -103,7 +109,7 @@ def fit_model(
             fit = _judged(fit)
         if progress:
             progress(done, len(_SEARCH_STEPS))
-    return fit
+    return _with_surges(fit)
 
 
 def _likeliest(
@@ -125,7 +131,20 @@ def _likeliest(
     # A short step changes little that matters; insisting on more only meets rounding errors.
     options = {"maxiter": steps, "eps": 1e-4, "gtol": 0.3, "hess_inv0": curvature}
     found = minimize(cost, start, method="BFGS", options=options)
-    return found.x, (found.hess_inv + found.hess_inv.T) / 2
+    sizes, axes = np.linalg.eigh(found.hess_inv)
+    root = axes * np.sqrt(np.clip(sizes, 1e-4, 1))
+    return found.x, root @ root.T
+
+
+def _with_surges(fit: Fit) -> Fit:
+    rows = fit.rows()
+    _, residual_m, variance = fit.left_out(rows)
+    expected_m = np.sqrt(variance + fit.noise(fit.parameters))
+    surges, witness = find_surges(fit.sites.day, rows.columns[:, -1], residual_m, expected_m)
+    if not witness.any():
+        return fit
+    fit = replace(fit, surges=surges, inflation=np.where(witness, 1, fit.inflation))
+    return _judged(_judged(fit))
 
 
 def _judged(fit: Fit) -> Fit:

@@ -58,8 +58,13 @@ class Layout:
     def guess_at(self, km: FloatArray) -> FloatArray:
         return np.interp(km, self.knots_km, self.guess_m)
 
-    def rows(self, sites: Sites, amplitude: FloatArray, level_m: FloatArray) -> Rows:
-        """The sites as rows that only ask for an estimate: give them noise to be measurements."""
+    def rows(
+        self, sites: Sites, amplitude: FloatArray, unrest: FloatArray, level_m: FloatArray
+    ) -> Rows:
+        """The sites as rows that only ask for an estimate: give them noise to be measurements.
+
+        ``amplitude`` is a factor at each knot, and ``unrest`` one on the fast signal at each site.
+        """
         gain = np.interp(sites.km, self.knots_km, amplitude)[:, None]
         angle = 2 * np.pi * sites.day[:, None] / _YEAR_DAYS
         annual = np.hstack([np.cos(angle), np.sin(angle)])
@@ -76,7 +81,8 @@ class Layout:
         anomaly_m = level_m - self.guess_at(sites.km)
         return Rows(
             time=sites.day,
-            loading=gain * np.hstack([np.tile([1.0, 0.0, 1.0], (gain.size, 1)), modes]),
+            loading=gain
+            * np.column_stack([np.ones(gain.size), np.zeros(gain.size), unrest, modes]),
             columns=np.column_stack(
                 [self.hats(sites.km), gain * np.hstack(season), offsets, anomaly_m]
             ),
@@ -119,7 +125,8 @@ class Layout:
         slope = _SLOPE_PRIOR_M_PER_KM**2 + parameters.bending_m**2 * spacing * np.minimum.outer(
             steps, steps
         )
-        falls = slope * spacing**2 + np.diag(parameters.roughness_m**2 * spacing + self.drops_m**2)
+        rough = parameters.roughness_m**2 * spacing + self.drops_m**2
+        falls = slope * spacing**2 + np.diag(rough + 1e-12 * slope.max() * spacing**2)
         return np.cumsum(block_diag([[_MEAN_LEVEL_PRIOR_M]], np.linalg.cholesky(falls)), axis=0)
 
     def _modes(self, km: FloatArray) -> FloatArray:

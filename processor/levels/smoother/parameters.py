@@ -40,7 +40,7 @@ class Parameters:
     """How far that curve's drop per kilometre wanders in 1 km."""
     offset_m: float = _prior(0.4, 4)
     """The spread of the offsets between missions."""
-    error_scale: float = _prior(1, 1.5)
+    error_scale: float = _prior(1, 2.5)
     """The factor on the errors that the observations state."""
     floors_m: tuple[float, ...] = ()
     """The further error of each mission's observations."""

@@ -143,7 +143,7 @@ class WaterSurface:
         fit, layout = self._fit, self._fit.layout
         sites = Sites(day, np.full(day.size, km), np.zeros(day.size, int))
         guess_m = layout.guess_at(sites.km)
-        rows = layout.rows(sites, fit.amplitude.factor, guess_m).joined(fit.rows())
+        rows = fit.rows_at(sites, guess_m).joined(fit.rows())
         _, mean_m, variance = fit.solve(rows, np.concatenate([sites.km, fit.sites.km]))
         level_m, profile = guess_m + mean_m[: day.size], self.profile()
         mean_level_m, factor, doubt = (

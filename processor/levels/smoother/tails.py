@@ -46,7 +46,9 @@ class Tails:
         """The factor on ``noise`` with which a Gaussian update moves as the mixture's would."""
         chance = softmax(np.log(self._shares) + _log_density(residual, signal, noise), axis=1)
         precision = np.sum(chance / (signal[:, None] + noise[:, None] * _INFLATION), axis=1)
-        return np.maximum((1 / precision - signal) / noise, 1)
+        # Where the others predict next to nothing, the mere chance of a gross error would rule.
+        typical = np.exp(chance @ np.log(_INFLATION))
+        return np.clip((1 / precision - signal) / noise, 1, typical)
 
     @property
     def _shares(self) -> FloatArray:
