@@ -21,7 +21,7 @@ class Formation(Settings):
     azimuth_window: Window = "none"
     """The taper over a burst's pulses, before the Doppler transform."""
     look_weights: Window = "none"
-    """The taper over the stack, from its first look to its last."""
+    """The taper over the stack. It is centred on nadir, and ends just past the furthest look."""
     along_track_resolution_m: float | None = None
 
 
@@ -31,7 +31,10 @@ class Waveforms(Telemetry):
 
     ``range = window_range_m + (gate - reference_gate) * gate_spacing_m``, with gates counted
     from 0 and every instrument correction applied. ``phase_rad`` is ``angle(ch0 · conj(ch1))``
-    as ``Bursts`` defines it.
+    as ``Bursts`` defines it. In a mean over looks, a gate outside a look's window counts as zero.
+
+    The amplitude that ``sigma0_scale_db`` refers to is the plateau of a pulse-limited echo, or
+    the peak that a focused one would have without waves.
     """
 
     kind = "waveforms"
@@ -48,12 +51,18 @@ class Waveforms(Telemetry):
     sigma0_scale_db: FloatArray | None = variable(
         "record", "1", "sigma0 in dB of an echo of unit amplitude", optional=True
     )
+    sigma0_db: FloatArray | None = variable(
+        "record", "1", "sigma0 in dB of a uniform surface with the echo's energy", optional=True
+    )
+    across_track_m: FloatArray | None = variable(
+        "record", "m", "distance of the ground point to the right of the track", optional=True
+    )
     looks: IntArray | None = variable("record", "1", "looks summed", dtype=np.int32, optional=True)
     first_look_rad: FloatArray | None = variable(
-        "record", "rad", "first look's angle from zero Doppler, positive forward", optional=True
+        "record", "rad", "first look's angle from nadir, positive forward", optional=True
     )
     last_look_rad: FloatArray | None = variable(
-        "record", "rad", "last look's angle from zero Doppler, positive forward", optional=True
+        "record", "rad", "last look's angle from nadir, positive forward", optional=True
     )
     stack_width_rad: FloatArray | None = variable(
         "record", "rad", "standard deviation of power over look angle", optional=True
@@ -62,7 +71,9 @@ class Waveforms(Telemetry):
         "record", "rad", "centre of power over look angle", optional=True
     )
     stack_skewness: FloatArray | None = variable("record", "1", "stack skewness", optional=True)
-    stack_kurtosis: FloatArray | None = variable("record", "1", "stack kurtosis", optional=True)
+    stack_kurtosis: FloatArray | None = variable(
+        "record", "1", "stack kurtosis, less a Gaussian's", optional=True
+    )
     second_power: FloatArray | None = variable(
         "record gate", "1", "echo power at the second antenna", optional=True
     )
@@ -72,6 +83,13 @@ class Waveforms(Telemetry):
     @property
     def gate_spacing_m(self) -> float:
         return self.instrument.range_resolution_m / self.formation.zero_padding
+
+    @property
+    def peakiness(self) -> FloatArray:
+        """Peak over total power (Laxon 1994); NaN where the power is invalid or zero."""
+        with np.errstate(invalid="ignore", divide="ignore", over="ignore"):
+            ratio = self.power.max(axis=1) / self.power.sum(axis=1)
+            return np.where(self.power.min(axis=1) >= 0, ratio, np.nan)
 
     def range_at(self, gate: FloatArray) -> FloatArray:
         """The range of one gate in each waveform, before geophysical corrections."""

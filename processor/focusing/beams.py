@@ -1,0 +1,108 @@
+"""Beam forming (ATBD 3.1): a burst's pulses summed with the phases of one direction.
+
+A beam is steered by its Doppler shift at the carrier. The range walk within a burst is left in:
+it widens the outermost look of a full stack by 3%, and shifts nothing.
+"""
+
+import numpy as np
+from numba import njit
+from scipy import fft
+
+from processor.focusing.looks import Looks
+from processor.focusing.tapers import taper
+from riverecho.aliases import ComplexArray, FloatArray, IntArray
+from riverecho.errors import InputError
+from riverecho.products import Bursts
+
+
+def form_beams(bursts: Bursts, looks: Looks) -> ComplexArray:
+    """Exact steering: every look aimed at its own point, as (point, look, channel, sample)."""
+    _check_calibrated(bursts)
+    return steer(bursts.iq, looks.burst, looks)
+
+
+def steer(iq: ComplexArray, burst: IntArray, looks: Looks) -> ComplexArray:
+    """The beams of ``looks``, where ``burst`` gives the row of ``iq`` for each, or -1."""
+    instrument = looks.instrument
+    beams = np.empty((burst.size, instrument.channels, instrument.samples), np.complex64)
+    samples = np.ascontiguousarray(iq).view(np.float32)
+    samples.flags.writeable = False
+    _steer(
+        samples,
+        burst.flatten(),
+        np.argsort(burst, axis=None, kind="stable"),
+        2 * np.pi * looks.doppler_hz.ravel() / instrument.prf_hz,
+        taper(looks.formation.azimuth_window, instrument.pulses).astype(np.float32),
+        beams.view(np.float32),
+    )
+    return beams.reshape(*burst.shape, *beams.shape[1:])
+
+
+def form_fans(bursts: Bursts, looks: Looks) -> ComplexArray:
+    """Approximate steering (Eq. 9): one rock and one FFT per burst, for ``rocked`` looks."""
+    _check_calibrated(bursts)
+    pulses, used = looks.instrument.pulses, looks.used
+    rows, first, row = np.unique(looks.burst[used], return_index=True, return_inverse=True)
+    beam = looks.doppler_hz[used] * pulses / looks.instrument.prf_hz
+    rock = beam[first]
+    weights = np.exp(-2j * np.pi * rock[:, None] * np.arange(pulses) / pulses)
+    weights *= taper(looks.formation.azimuth_window, pulses)
+    fans = fft.fft(bursts.iq[rows] * weights.astype(np.complex64)[:, None, :, None], axis=2)
+    beams = np.zeros((*used.shape, bursts.iq.shape[1], bursts.iq.shape[3]), np.complex64)
+    beams[used] = fans[row, :, np.round(beam - rock[row]).astype(int) % pulses]
+    return beams
+
+
+def _check_calibrated(bursts: Bursts) -> None:
+    if not (bursts.gain_db is None and bursts.cal1 is None and bursts.cal2 is None):
+        raise InputError("these bursts are still in counts; pass them through calibrate first")
+
+
+@njit(cache=True, nogil=True, fastmath=True)
+def _steer(
+    iq: FloatArray,
+    burst: IntArray,
+    order: IntArray,
+    step_rad: FloatArray,
+    weights: FloatArray,
+    beams: FloatArray,
+) -> None:
+    """``beam = Σ w x exp(-i step (k - middle))`` over pulses k, on interleaved I and Q.
+
+    Pulses k and -k from the middle have conjugate phases, so with their sum ``s`` and their
+    difference times -i, ``d``, they add ``s cos + d sin``: half the work, and all of it real.
+    """
+    channels, pulses, width = iq.shape[1:]
+    pairs = (pulses + 7) // 8 * 4
+    s, d = np.zeros((pairs, width), np.float32), np.zeros((pairs, width), np.float32)
+    cos, sin = np.empty(pairs, np.float32), np.empty(pairs, np.float32)
+    for channel in range(channels):
+        folded = -1
+        for look in order:
+            beam = beams[look, channel]
+            for n in range(width):
+                beam[n] = 0
+            if burst[look] < 0:
+                continue
+            if burst[look] != folded:
+                folded = burst[look]
+                for k in range((pulses + 1) // 2):
+                    early, late = (pulses - 1) // 2 - k, pulses // 2 + k
+                    a, b = iq[folded, channel, late], iq[folded, channel, early]
+                    w = weights[late] * np.float32(0.5 if early == late else 1)
+                    for n in range(width // 2):
+                        i, q = 2 * n, 2 * n + 1
+                        s[k, i], s[k, q] = w * (a[i] + b[i]), w * (a[q] + b[q])
+                        d[k, i], d[k, q] = w * (a[q] - b[q]), w * (b[i] - a[i])
+            half = complex(np.cos(step_rad[look] / 2), np.sin(step_rad[look] / 2))
+            phasor, step = half if pulses % 2 == 0 else 1 + 0j, half * half
+            for k in range(pairs):
+                cos[k], sin[k] = phasor.real, phasor.imag
+                phasor *= step
+            for k in range(0, pairs, 4):
+                c0, c1, c2, c3 = cos[k], cos[k + 1], cos[k + 2], cos[k + 3]
+                s0, s1, s2, s3 = sin[k], sin[k + 1], sin[k + 2], sin[k + 3]
+                for n in range(width):
+                    even = c0 * s[k, n] + c1 * s[k + 1, n] + c2 * s[k + 2, n] + c3 * s[k + 3, n]
+                    odd = s0 * d[k, n] + s1 * d[k + 1, n] + s2 * d[k + 2, n] + s3 * d[k + 3, n]
+                    beam[n] += even + odd

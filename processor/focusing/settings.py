@@ -1,0 +1,189 @@
+"""The choices that each way of focusing offers."""
+
+import math
+from typing import Annotated, ClassVar, Literal, Self
+
+from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt, model_validator
+
+from riverecho.earth import MEAN_RADIUS_M
+from riverecho.instruments import Instrument
+from riverecho.products.waveforms import Formation, Window
+from riverecho.settings import Settings
+
+Latitude = Annotated[float, Field(ge=-90, le=90)]
+Longitude = Annotated[float, Field(ge=-180, le=360)]
+
+# ATBD section 4 settles on N = 40 and N = 30, and a stack has 2N - 1 looks.
+_ATBD_LOOKS = {"sar": 79, "sarin": 59}
+_PULSE_LIMITED_HZ = 20
+_FULLY_FOCUSED_SPACING_M = 10.0
+_NOMINAL_SPEED_M_S = 7500.0
+LONGEST_AVERAGE_M = 400.0
+
+
+class Focusing(Settings):
+    """Where the waveforms go, and how echoes are compressed in range."""
+
+    name: ClassVar[str]
+
+    at: tuple[Latitude, Longitude] | None = None
+    """Put a ground point at this latitude and longitude, and space the others from it."""
+    within_m: NonNegativeFloat | None = None
+    """Keep the points this near to ``at`` along the track, or to the middle of the pass."""
+    between_s: tuple[float, float] | None = None
+    """Keep the points that are overflown between these two times."""
+    spacing_m: Annotated[float, Field(ge=0.001)] | None = None
+    """The distance between ground points, if not the method's own."""
+    posting_hz: Annotated[float, Field(gt=0, le=1e7)] | None = None
+    """Ground points per second, in place of ``spacing_m``."""
+    zero_padding: int = Field(2, ge=1, le=32)
+    """Gates per range resolution cell. Below 2, the power of a specular echo is aliased."""
+    range_window: Window = "none"
+    """The taper over each echo's samples, which trades range sidelobes for resolution."""
+    gates_follow: Literal["tracker", "surface"] = "tracker"
+    """Keep the range window that the satellite had overhead, or centre the first-look surface."""
+    max_gap_s: float = Field(2.0, gt=0, le=10)
+    """The orbit is interpolated over gaps up to this long. A longer gap starts a new pass."""
+    block_megabytes: PositiveFloat = 48.0
+    """About how much I/Q each thread holds at a time. It does not change the result."""
+
+    @model_validator(mode="after")
+    def _check_posting(self) -> Self:
+        if self.spacing_m and self.posting_hz:
+            raise ValueError("give a spacing or a posting rate, not both")
+        if self.between_s and self.between_s[0] > self.between_s[1]:
+            raise ValueError("between_s ends before it starts; give the earlier time first")
+        return self
+
+    def bursts_per_stack(self, instrument: Instrument) -> int:
+        """How many consecutive bursts make one waveform."""
+        raise NotImplementedError
+
+    def formation(self, instrument: Instrument) -> Formation:
+        """What a model of the waveforms must know."""
+        raise NotImplementedError
+
+    def default_rate_hz(self, instrument: Instrument, ground_speed_m_s: float) -> float | None:
+        """The method's own posting rate; None for one point per Doppler beam."""
+        return None
+
+    def margin_s(self) -> float:
+        """How far from its own time a ground point's stacks may be centred."""
+        return 0.0
+
+
+class DelayDoppler(Focusing):
+    """Doppler beams from each burst, summed in power (Raney 1998; ATBD section 3)."""
+
+    name = "delay-doppler"
+
+    looks: Annotated[int, Field(ge=1, le=2000)] | Literal["all"] | None = None
+    """Bursts in a stack. By default the ATBD's choice for inland water: 79, or 59 in SARIn mode.
+    "all" takes every burst whose fan of beams holds the point."""
+    min_looks: PositiveInt = 8
+    """A stack that has lost looks, and is left with fewer than this, is flagged."""
+    steering: Literal["exact", "approximate"] = "exact"
+    """Aim each beam at its point, or only rock each burst's fan onto the nearest point."""
+    azimuth_window: Window = "none"
+    """The taper over a burst's pulses, which trades Doppler sidelobes for resolution."""
+    look_weights: Window = "hamming"
+    """The taper over the stack."""
+
+    @model_validator(mode="after")
+    def _check_steering(self) -> Self:
+        if self.steering == "approximate" and (self.spacing_m or self.posting_hz):
+            raise ValueError(
+                "approximate steering has one beam per point at the natural spacing; "
+                "use exact steering for any other"
+            )
+        return self
+
+    def bursts_per_stack(self, instrument: Instrument) -> int:
+        if self.looks is None:
+            return _ATBD_LOOKS[instrument.mode]
+        if self.looks != "all":
+            return self.looks
+        ground_speed_m_s = _NOMINAL_SPEED_M_S / (1 + instrument.altitude_m / MEAN_RADIUS_M)
+        fan_m = instrument.pulses * nominal_beam_m(instrument)
+        return max(1, int(fan_m / (ground_speed_m_s * instrument.burst_interval_s)))
+
+    def formation(self, instrument: Instrument) -> Formation:
+        return Formation(
+            method="delay-doppler",
+            zero_padding=self.zero_padding,
+            range_window=self.range_window,
+            azimuth_window=self.azimuth_window,
+            look_weights=self.look_weights,
+            along_track_resolution_m=round(nominal_beam_m(instrument)),
+        )
+
+
+class FullyFocused(Focusing):
+    """Every pulse of the aperture summed coherently (Egido & Smith 2017), every 10 m."""
+
+    name = "fully-focused"
+
+    aperture_s: float = Field(2.0, gt=0, le=4)
+    """The time over which pulses are summed. Resolution is about a metre-second over this."""
+    averaging_m: Annotated[float, Field(ge=0, le=LONGEST_AVERAGE_M)] | None = None
+    """The length of track whose single looks make one waveform: by default the spacing, up to
+    400 m. With 0, each waveform is one look."""
+    min_looks: PositiveInt = 8
+    """An aperture that has lost bursts, and is left with fewer than this, is flagged."""
+    look_weights: Window = "none"
+    """The taper over the aperture, which trades along-track sidelobes for resolution."""
+
+    def bursts_per_stack(self, instrument: Instrument) -> int:
+        return max(1, round(self.aperture_s / instrument.burst_interval_s))
+
+    def formation(self, instrument: Instrument) -> Formation:
+        burst_s = instrument.pulses / instrument.prf_hz
+        resolution_m = nominal_beam_m(instrument) * min(1.0, burst_s / self.aperture_s)
+        return Formation(
+            method="fully-focused",
+            zero_padding=self.zero_padding,
+            range_window=self.range_window,
+            look_weights=self.look_weights,
+            along_track_resolution_m=round(resolution_m, 3),
+        )
+
+    def default_rate_hz(self, instrument: Instrument, ground_speed_m_s: float) -> float:
+        return ground_speed_m_s / _FULLY_FOCUSED_SPACING_M
+
+    def margin_s(self) -> float:
+        return LONGEST_AVERAGE_M / _NOMINAL_SPEED_M_S
+
+
+class PseudoLrm(Focusing):
+    """The power of single pulses averaged, as a pulse-limited altimeter does on board."""
+
+    name = "pseudo-lrm"
+
+    bursts: Annotated[int, Field(ge=1, le=100)] | None = None
+    """Bursts in a waveform. By default those of a twentieth of a second."""
+
+    def bursts_per_stack(self, instrument: Instrument) -> int:
+        cycle = 1 / (_PULSE_LIMITED_HZ * instrument.burst_interval_s)
+        return self.bursts or max(1, math.floor(cycle + 0.5))
+
+    def formation(self, instrument: Instrument) -> Formation:
+        return Formation(
+            method="pulse-limited", zero_padding=self.zero_padding, range_window=self.range_window
+        )
+
+    def default_rate_hz(self, instrument: Instrument, ground_speed_m_s: float) -> float:
+        return 1 / (self.bursts_per_stack(instrument) * instrument.burst_interval_s)
+
+
+METHODS: dict[str, type[Focusing]] = {
+    method.name: method for method in (DelayDoppler, FullyFocused, PseudoLrm)
+}
+
+
+def beam_step_m_s(instrument: Instrument) -> float:
+    """The closing speed between adjacent Doppler beams: over the speed, their angle (Eq. 4)."""
+    return instrument.wavelength_m * instrument.prf_hz / (2 * instrument.pulses)
+
+
+def nominal_beam_m(instrument: Instrument) -> float:
+    return instrument.altitude_m * beam_step_m_s(instrument) / _NOMINAL_SPEED_M_S

@@ -1,0 +1,177 @@
+"""The focusing stage: from any source of bursts to waveforms, a block at a time on all cores."""
+
+import dataclasses
+import warnings
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import TYPE_CHECKING, TypeVar
+
+import numpy as np
+
+from processor.focusing.blocks import Block, cut_stretches, read_blocks
+from processor.focusing.calibration import calibrate
+from processor.focusing.delay_doppler import aligned_stacks, delay_doppler
+from processor.focusing.ground import GroundPoints, overhead_times
+from processor.focusing.pseudo_lrm import pseudo_lrm
+from processor.focusing.settings import METHODS, DelayDoppler, Focusing, PseudoLrm
+from processor.focusing.stacks import Stacks, gate_offsets_m
+from processor.focusing.surface import Surface, first_look_surface
+from riverecho.aliases import FloatArray, Progress
+from riverecho.errors import InputError, look_up
+from riverecho.parallel import thread_map
+from riverecho.products import BurstSource, Product, Waveforms
+
+if TYPE_CHECKING:
+    from riverecho.geography import Grid, WaterMask
+
+_P = TypeVar("_P", bound=Product)
+_STRETCH_BYTES = 8e6
+_STRETCHES_PER_BLOCK = 16
+_MOST_BYTES_AT_ONCE = 8e9
+_FIRST_LOOK_SHARE = 0.25
+_PROGRESS_STEPS = 1000
+
+
+def focus(
+    bursts: BurstSource,
+    settings: Focusing | str = DelayDoppler(),
+    *,
+    mask: "WaterMask | None" = None,
+    geoid: "Grid | None" = None,
+    progress: Progress | None = None,
+) -> Waveforms:
+    """Calibrate and focus bursts, by the method that ``settings`` belongs to or names.
+
+    ``mask`` levels the first-look surface over water. ``geoid`` takes the place of any that the
+    bursts carry. A ground point with too few live bursts keeps its row, and has a flag.
+    """
+    run = _Run.start(bursts, _as_settings(settings), mask, geoid, progress)
+    run.check_fits(run.waveform_bytes, "waveforms", "use focus_blocks")
+    return Waveforms.concatenate(list(run.waveforms()))
+
+
+def focus_blocks(
+    bursts: BurstSource,
+    settings: Focusing | str = DelayDoppler(),
+    *,
+    mask: "WaterMask | None" = None,
+    geoid: "Grid | None" = None,
+    progress: Progress | None = None,
+) -> Iterator[Waveforms]:
+    """What ``focus`` gives, in consecutive pieces, for runs whose result is too large to hold."""
+    return _Run.start(bursts, _as_settings(settings), mask, geoid, progress).waveforms()
+
+
+def form_stacks(
+    bursts: BurstSource,
+    settings: DelayDoppler = DelayDoppler(),
+    *,
+    mask: "WaterMask | None" = None,
+    geoid: "Grid | None" = None,
+) -> Stacks:
+    """The delay/Doppler stacks that ``focus`` would average, for inspection."""
+    run = _Run.start(bursts, settings, mask, geoid, None)
+    run.check_fits(4 * run.stack_bytes, "stacks", "keep a stretch of the track with within_m")
+
+    def stacks(block: Block, points: GroundPoints) -> Stacks:
+        made = aligned_stacks(block, points, settings)
+        return made.replace(burst=np.where(made.used, block.rows[made.burst], -1))
+
+    return Stacks.concatenate(list(run.each_block(stacks, run.points_in_cache)))
+
+
+def _as_settings(settings: Focusing | str) -> Focusing:
+    return look_up(METHODS, settings, "method")() if isinstance(settings, str) else settings
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class _Run:
+    """A source whose first look is done, and whose ground points are placed."""
+
+    source: BurstSource
+    settings: Focusing
+    surface: Surface
+    places: tuple[FloatArray, FloatArray]
+    progress: Progress
+
+    @classmethod
+    def start(
+        cls,
+        source: BurstSource,
+        settings: Focusing,
+        mask: "WaterMask | None",
+        geoid: "Grid | None",
+        progress: Progress | None,
+    ) -> "_Run":
+        first_look = _part_of(progress, 0, _FIRST_LOOK_SHARE)
+        surface = first_look_surface(source, settings, mask=mask, geoid=geoid, progress=first_look)
+        if unplaced := len(source) - len(surface):
+            warnings.warn(
+                f"{unplaced} of {len(source)} bursts have no time, orbit or range that fits the "
+                "others, and are left out",
+                stacklevel=3,
+            )
+        provenance = surface.provenance.after("focus", settings)
+        steps = provenance.steps | {"focus": {"method": settings.name, **provenance.steps["focus"]}}
+        surface = surface.replace(provenance=provenance.replace(steps=steps))
+        places = overhead_times(surface, settings)
+        return cls(source, settings, surface, places, _part_of(progress, _FIRST_LOOK_SHARE, 1))
+
+    @property
+    def waveform_bytes(self) -> int:
+        instrument = self.surface.instrument
+        gates = len(gate_offsets_m(instrument, self.settings.formation(instrument)))
+        return 8 * gates * instrument.channels**2
+
+    @property
+    def stack_bytes(self) -> int:
+        instrument = self.surface.instrument
+        looks = self.settings.bursts_per_stack(instrument)
+        looks *= instrument.pulses if isinstance(self.settings, PseudoLrm) else 1
+        return 8 * looks * instrument.channels * instrument.samples * self.settings.zero_padding
+
+    @property
+    def points_in_cache(self) -> int:
+        return max(1, int(_STRETCH_BYTES / self.stack_bytes))
+
+    def check_fits(self, bytes_each: int, what: str, cure: str) -> None:
+        count = len(self.places[0])
+        if count * bytes_each > _MOST_BYTES_AT_ONCE:
+            raise InputError(
+                f"{count:,} {what} would take {count * bytes_each / 1e9:,.0f} GB of memory; {cure}"
+            )
+
+    def waveforms(self) -> Iterator[Waveforms]:
+        settings = self.settings
+        if isinstance(settings, PseudoLrm):
+            return self.each_block(partial(pseudo_lrm, settings=settings), self.points_in_cache)
+        assert isinstance(settings, DelayDoppler)
+        return self.each_block(partial(delay_doppler, settings=settings), self.points_in_cache)
+
+    def each_block(self, make: Callable[[Block, GroundPoints], _P], points: int) -> Iterator[_P]:
+        """Apply ``make`` to stretches of so many points, and yield a block's worth at a time."""
+
+        def work(raw: Block) -> _P:
+            block = dataclasses.replace(raw, bursts=calibrate(raw.bursts))
+            parts = [make(block, block.neighbours[rows]) for rows in block.stretches]
+            return parts[0].concatenate(parts)
+
+        clock_s, done = self.places[0], 0
+        stretches = cut_stretches(clock_s, points)
+        blocks = read_blocks(
+            self.source, self.surface, self.places, stretches, self.settings, _STRETCHES_PER_BLOCK
+        )
+        for part in thread_map(work, blocks):
+            done += len(part)
+            self.progress(done, len(clock_s))
+            yield part
+
+
+def _part_of(progress: Progress | None, start: float, end: float) -> Progress:
+    def report(done: int, total: int) -> None:
+        if progress:
+            progress(
+                round(_PROGRESS_STEPS * (start + (end - start) * done / total)), _PROGRESS_STEPS
+            )
+
+    return report
