@@ -1,6 +1,7 @@
 """Radar echoes of water and land, from a scene whose truth is known."""
 
 from simulator.flight import Flight
+from simulator.optical import Imaging, render_image
 from simulator.plan import AnyInstrument, Plan, load_plan
 from simulator.receiver.effects import Effects
 from simulator.receiver.tracker import Tracker
@@ -17,6 +18,7 @@ __all__ = [
     "AnyScene",
     "Effects",
     "Flight",
+    "Imaging",
     "Overpass",
     "Plan",
     "Pond",
@@ -29,6 +31,7 @@ __all__ = [
     "Truth",
     "load_plan",
     "record",
+    "render_image",
     "scene_named",
     "simulate",
 ]

@@ -43,6 +43,7 @@ class Flight:
 
     def __init__(self, plan: Plan, progress: Progress | None = None) -> None:
         self.world = World(plan)
+        plan = self.world.plan
         self._plan, self._instrument, self._progress = plan, plan.instrument, progress
         self._track = track = self.world.track
         interval_s = plan.instrument.burst_interval_s

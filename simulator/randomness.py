@@ -30,7 +30,7 @@ class Noise:
 
     def number(self, name: str) -> float:
         """One number between 0 and 1."""
-        return float(self.uniform(name, np.zeros(1), np.zeros(1))[0])
+        return _hashed(1, 1, self._key(name))
 
     def _key(self, name: str) -> int:
         return zlib.crc32(f"{name} {self.seed}".encode())

@@ -21,9 +21,10 @@ class World:
     """The same plan always gives the same world, so a truth file need hold only the plan."""
 
     def __init__(self, plan: Plan) -> None:
-        self.plan = plan
-        instrument, scene = plan.instrument, plan.scene
-        self.track = Track(plan.overpass, scene.place, instrument.altitude_m)
+        instrument = plan.instrument
+        self.track = Track(plan.overpass, plan.scene.place, instrument.altitude_m)
+        scene = plan.scene.settled(self.track.frame)
+        self.plan = plan.model_copy(update={"scene": scene})
         self.flown_m = plan.overpass.length_m / 2
         """The satellite flies from minus this to plus this."""
         tail_m = (instrument.samples - instrument.tracking_gate) * instrument.range_resolution_m

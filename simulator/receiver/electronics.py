@@ -4,8 +4,11 @@ The CAL1 and CAL2 curves are smooth likenesses of SIRAL's measured ones: 10% in 
 0.08 rad over a burst, and a filter with 1.5% of ripple that droops by 4.6 dB at the window's ends.
 """
 
+from functools import cache
+
 import numpy as np
 import scipy.fft
+import scipy.special
 
 from riverecho.aliases import ComplexArray, FloatArray
 from riverecho.instruments import Instrument
@@ -52,7 +55,7 @@ class Electronics:
         """
         parts = iq.view(np.float32)
         if self._noise_w:
-            noise = random.standard_normal(parts.shape, dtype=np.float32)
+            noise = _standard_normal(random, parts.size).reshape(parts.shape)
             noise *= np.float32(np.sqrt(self._noise_w * self._instrument.samples / 2))
             parts += noise
         filtered = iq
@@ -84,6 +87,17 @@ class Electronics:
         fading_w = np.maximum(fading_w, 1e-9 * coherent_w + 1e-40)
         chi_square = random.noncentral_chisquare(freedom, freedom * coherent_w / fading_w)
         return fading_w * chi_square / freedom
+
+
+def _standard_normal(random: np.random.Generator, count: int) -> FloatArray:
+    """Drawn from 65,536 quantiles, which reach 4.3σ: several times quicker than NumPy's own."""
+    draws = random.bit_generator.random_raw(-(-count // 4)).view(np.uint16)
+    return _quantiles().take(draws[:count], mode="wrap")
+
+
+@cache
+def _quantiles() -> FloatArray:
+    return scipy.special.ndtri((np.arange(2**16) + 0.5) / 2**16).astype(np.float32)
 
 
 def _cal1(instrument: Instrument) -> ComplexArray:

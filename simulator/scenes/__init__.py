@@ -9,6 +9,7 @@ from riverecho.errors import look_up
 from riverecho.settings import validate
 from simulator.scenes.base import Cover, Pond, Scene, Target
 from simulator.scenes.lakes import CalmLake, MarshyLake, Ocean
+from simulator.scenes.maps import Map
 from simulator.scenes.rivers import (
     BraidedRiver,
     FloodPlain,
@@ -32,6 +33,7 @@ _Scenes: TypeAlias = (
     | FloodPlain
     | Ocean
     | PointTarget
+    | Map
 )
 _KINDS: dict[str, type[Scene]] = {
     kind.model_fields["name"].default: kind for kind in get_args(_Scenes)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from enum import IntEnum
-from typing import ClassVar, Literal, NamedTuple, TypeAlias
+from typing import ClassVar, Literal, NamedTuple, Self, TypeAlias
 
 import numpy as np
 from pydantic import Field
@@ -138,6 +138,10 @@ class Scene(Settings):
         """About how far land rises above the water, and so brings distant ground into range."""
         return self.bank_height_m + self.hills_m / 2
 
+    def settled(self, frame: TrackFrame) -> Self:
+        """The scene with the values that depend on where the pass is."""
+        return self
+
     def main_level_m(self, x: FloatArray, y: FloatArray) -> FloatArray:
         along, across = self.water_slope
         return self.level_m + along * x + across * y
@@ -151,11 +155,13 @@ class Scene(Settings):
         return lambda x, y: self.ground(x, y, noise)
 
     def ground(self, x: FloatArray, y: FloatArray, noise: Noise) -> Ground:
+        return self.banked(x, y, self.inland_m(x, y, noise), noise)
+
+    def banked(self, x: FloatArray, y: FloatArray, inland: FloatArray, noise: Noise) -> Ground:
         """The main water between its banks, on a plain that rises to hills."""
         ragged_m = min(self.ragged_m, self.span_m / 10)
-        size_m = 8 * ragged_m + 1
-        inland = self.inland_m(x, y, noise)
-        inland += ragged_m * noise.smooth("shore", x / size_m, y / size_m, 2)
+        size_m = 4 * ragged_m + 100
+        inland = inland + ragged_m * noise.smooth("shore", x / size_m, y / size_m, 3)
         level = self.main_level_m(x, y)
         beyond = np.maximum(inland - self.bank_height_m / self.bank_slope, 0)
         land = level - self.stage_m + np.clip(inland * self.bank_slope, -40, self.bank_height_m)

@@ -14,8 +14,8 @@ from simulator.randomness import Noise
 from simulator.scenes.base import Ground, Scene, ramp, with_pools
 
 
-class River(Scene):
-    """What the rivers share."""
+class FlowingWater(Scene):
+    """A scene whose main water slopes."""
 
     width_m: float = Field(600.0, ge=10, le=20e3)
     """Of the water, at its ordinary level."""
@@ -23,8 +23,6 @@ class River(Scene):
     """The water's fall per metre downstream."""
     crossing_angle_deg: float = 70.0
     """Downstream, clockwise from the track: 90 crosses squarely and 0 runs along it."""
-    offset_m: float = 0.0
-    """How far the river's middle lies from the middle of the pass, towards its own right bank."""
 
     @property
     def water_slope(self) -> tuple[float, float]:
@@ -34,6 +32,13 @@ class River(Scene):
     @property
     def span_m(self) -> float:
         return self.width_m
+
+
+class River(FlowingWater):
+    """A river along a straight valley."""
+
+    offset_m: float = 0.0
+    """How far the river's middle lies from the middle of the pass, towards its own right bank."""
 
     def valley(self, x: FloatArray, y: FloatArray) -> tuple[FloatArray, FloatArray]:
         """Distances down the valley and to the right of its axis."""

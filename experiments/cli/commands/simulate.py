@@ -47,6 +47,7 @@ def command(
     from riverecho.settings import merged, parse_assignments, to_toml
     from simulator import load_plan, record
     from simulator.stage import Files
+    from simulator.world import World
 
     options: dict[str, Any] = parse_assignments(changes or [])
     if level is not None:
@@ -62,7 +63,7 @@ def command(
     if out.suffix.lower() == ".toml":
         if out.exists():
             raise InputError(f"{out}: it exists already; move it, or name another file with --out")
-        write_text(out, to_toml(plan))
+        write_text(out, to_toml(World(plan).plan))
         say(f"Wrote {out}. Edit it, then: riverecho simulate {out}")
         return
     with progress_bar("simulating") as progress:
@@ -72,7 +73,7 @@ def command(
     kind = "waveforms" if plan.instrument.mode == "lrm" else "bursts"
     say(
         f"Wrote {out}: {truth.received.sum()} simulated {kind} of {plan.instrument.name} over "
-        f"{plan.scene.name}, at level {plan.scene.level_m:g} m around {lat:.6f},{lon:.6f}."
+        f"{plan.scene.name}, at level {truth.plan.scene.level_m:g} m around {lat:.6f},{lon:.6f}."
     )
     say(f"The truth is in {files.truth}, the mask in {files.mask} and the DEM in {files.dem}.")
     if not truth.locked.all():
