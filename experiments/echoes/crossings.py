@@ -17,6 +17,7 @@ from riverecho.geography import Centreline, Grid, WaterMask
 from riverecho.orbits import Crossings
 from riverecho.products import Heights, Observations, Provenance, Waveforms
 from riverecho.settings import Settings
+from simulator import Truth
 from simulator.scenes.rivers import River
 
 _PASS_STREAM = 301
@@ -60,6 +61,12 @@ class Crossing(Settings):
         line = self.centreline()
         found = observe(heights, self.chain.editing, mask=mask, centreline=line, dem=dem)
         return found[np.argsort(found.sigma_m, kind="stable")[:1]]
+
+    def error_m(self, found: Observations, truth: Truth) -> FloatArray:
+        """The level minus the truth at the chainage that it claims."""
+        if not len(found) or found.chainage_m is None:
+            return np.empty(0)
+        return found.level_m - truth.level_at(*self.centreline().point_at(found.chainage_m))
 
 
 @dataclass(frozen=True)
@@ -139,7 +146,4 @@ def _level(crossing: Crossing) -> dict[str, Any]:
     waveforms, mask, dem, truth = record(crossing.flown)
     heights = crossing.heights(waveforms, mask, dem)
     found = crossing.observation(heights, mask, dem)
-    error_m = found.level_m
-    if len(found):
-        error_m = error_m - truth.level_at(*crossing.centreline().point_at(found.chainage_m))
-    return {"heights": heights, "observation": found, "error_m": error_m}
+    return {"heights": heights, "observation": found, "error_m": crossing.error_m(found, truth)}
