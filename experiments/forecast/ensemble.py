@@ -5,9 +5,10 @@ runoff error is drawn at fixed times and is linear between them, so where the mo
 measurement makes no difference to the weather that it meets.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 from itertools import accumulate, pairwise
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -15,10 +16,10 @@ from assimilation import ErrorProcess, Model, Points, WhiteNoise
 from experiments.forecast.constants import Constants
 from experiments.forecast.settings import RiverErrors
 from hydrodynamics import Forcing, RiverModel, State
-from hydrodynamics.grid import Sites
-from riverecho.aliases import FloatArray, IntArray, TextArray
+from riverecho.aliases import FloatArray, TextArray
 from riverecho.errors import InputError
 
+_T = TypeVar("_T")
 _LEAST_SHARE = 0.1
 """An analysis leaves at least this share of a member's depth, and of a flow that all share."""
 _MOST_SIGMAS = 5.0
@@ -50,6 +51,9 @@ class RiverEnsemble(Model):
         self.model, self.forcing, self.start_s = model, forcing, start_s
         self.errors, self.members = errors, members
         self.reach_names = np.array([reach.name for reach in model.river.reaches])
+        # The same few places are asked for over and over.
+        self._sites = lru_cache(maxsize=16)(self._on_reaches(model.grid.sites))
+        self._to_nodes_m = lru_cache(maxsize=2)(self._on_reaches(model.grid.distances_m))
         self.constants = Constants(model, errors, offset_missions)
         runoff_seed, self._constants_seed, self._levels_seed = seed.spawn(3)
 
@@ -74,7 +78,6 @@ class RiverEnsemble(Model):
         self._levels, self._links, self._inflows, self._error, self.constant_rows = (
             slice(*each) for each in edges
         )
-        self._sites = lru_cache(maxsize=16)(self._find_sites)
 
     def points(
         self,
@@ -127,11 +130,11 @@ class RiverEnsemble(Model):
         return _rows(state, path[-2], constants)
 
     def observe(self, states: FloatArray, points: Points) -> FloatArray:
-        sites = self._sites(tuple(points.position), tuple(points.branch))
-        state, constants = self._state(states, self.start_s), states[self.constant_rows]
-        values = self.model.level_at(state, sites) + self.constants.offset_m(constants, points)
+        sites = self._sites(*_places(points))
+        values = sites.from_nodes @ states[self._levels]
+        values += self.constants.offset_m(states[self.constant_rows], points)
         if (flows := points.quantity == "discharge").any():
-            values[flows] = self.model.discharge_at(state, sites)[flows]
+            values[flows] = self.model.discharge_at(self._state(states), sites)[flows]
         return values
 
     def distance(self, these: Points, those: Points) -> FloatArray:
@@ -139,7 +142,7 @@ class RiverEnsemble(Model):
         apart_m, grid = np.abs(these.position[:, None] - those.position), self.model.grid
         if len(self.reach_names) == 1:
             return apart_m
-        to_nodes_m = grid.distances_m(those.position, self.reach_names[those.branch])
+        to_nodes_m = self._to_nodes_m(*_places(those))
         for branch, name in enumerate(self.reach_names):
             rows, nodes = these.branch == branch, grid.nodes_of[name]
             for column in np.flatnonzero(those.branch != branch):
@@ -163,9 +166,8 @@ class RiverEnsemble(Model):
         bound = bound * self.constants.spread[:, None]
         limit("constants", self.constant_rows, -bound, bound)
 
-        bed_m = states[self._levels] - self.model.depth_m(self._state(states, self.start_s))
-        least_m = _LEAST_SHARE * self.model.depth_m(self._state(prior, self.start_s))
-        limit("depth", self._levels, bed_m + least_m, np.full((1, 1), np.inf))
+        least_m = _LEAST_SHARE * (prior[self._levels] - self._bed_m(prior))
+        limit("depth", self._levels, self._bed_m(states) + least_m, np.full((1, 1), np.inf))
 
         flows = slice(self._links.start, self._inflows.stop)
         downstream = (prior[flows] > 0).all(axis=1, keepdims=True)
@@ -173,7 +175,7 @@ class RiverEnsemble(Model):
         limit("discharge", flows, least_m3s, np.full((1, 1), np.inf))
         return states, counts
 
-    def _state(self, states: FloatArray, time_s: float) -> State:
+    def _state(self, states: FloatArray, time_s: float = 0.0) -> State:
         return State(
             time_s=time_s,
             level_m=states[self._levels],
@@ -183,8 +185,17 @@ class RiverEnsemble(Model):
             **self.constants.channel(states[self.constant_rows]),
         )
 
-    def _find_sites(self, chainage_m: tuple[float, ...], branch: tuple[IntArray, ...]) -> Sites:
-        return self.model.grid.sites(chainage_m, self.reach_names[list(branch)])
+    def _bed_m(self, states: FloatArray) -> FloatArray:
+        channel = self.constants.channel(states[self.constant_rows])
+        return self.model.grid.bed_m[:, None] + channel.get("bed_offset_m", 0)
+
+    def _on_reaches(self, find: Callable[[Any, Any], _T]) -> Callable[[Any, Any], _T]:
+        """One of the grid's methods, taking branches in place of the names of reaches."""
+        return lambda chainage_m, branch: find(chainage_m, self.reach_names[list(branch)])
+
+
+def _places(points: Points) -> tuple[tuple[float, ...], tuple[int, ...]]:
+    return tuple(points.position.tolist()), tuple(points.branch.tolist())
 
 
 def _rows(state: State, error: FloatArray, constants: FloatArray) -> FloatArray:

@@ -15,7 +15,8 @@ from experiments.twin.instruments import Altimetry, measure_heights, read_gauges
 from experiments.twin.sampling import sample
 from experiments.twin.scenario import Scenario
 from experiments.twin.truth import TrueRiver, run_truth
-from hydrodynamics import Forcing, RiverModel, brahmaputra
+from hydrodynamics import Case, Forcing, RiverModel, Schedule, brahmaputra
+from hydrodynamics.calibration import calibrate_sections
 from riverecho.geography import brahmaputra_centreline
 from riverecho.orbits import Crossings
 from riverecho.products import Observations, Provenance
@@ -52,7 +53,7 @@ def conduct(
     readings = read_gauges(scenario, exact)
 
     # From here on only the measurements are known.
-    model = _model(scenario, forcing, altimetry.observations)
+    model = _model(scenario, forcing, altimetry.observations, progress)
     heights = from_observations(altimetry.observations, model.river)
     forecast = forecast_river(
         model,
@@ -67,9 +68,19 @@ def conduct(
     return Outcome(scenario, crossings, truth, altimetry, model, forcing, forecast)
 
 
-def _model(scenario: Scenario, forcing: Forcing, observations: Observations) -> RiverModel:
-    river = brahmaputra.river()
-    return RiverModel(river, scenario.model.spacing_m, scenario.model.step_s)
+def _model(
+    scenario: Scenario, forcing: Forcing, observations: Observations, progress: Steps
+) -> RiverModel:
+    grid = scenario.model
+    schedule = Schedule(
+        start=scenario.start, end=scenario.end, step_s=grid.step_s, spacing_m=grid.spacing_m
+    )
+    case = Case.of(brahmaputra.river(), forcing, schedule)
+    if grid.calibrate:
+        case = calibrate_sections(
+            case, observations, grid.calibration, progress=progress("Calibration")
+        )
+    return case.model()
 
 
 def score(outcome: Outcome) -> dict[str, Any]:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from experiments.echoes import story
 from experiments.figures import assimilation as ensemble_figures
 from experiments.figures import twin as figures
 from experiments.forecast.report import filter_section
@@ -116,9 +117,7 @@ def _truth(outcome: Outcome, unperturbed: Run) -> Section:
 def _echoes(outcome: Outcome) -> list[Section]:
     if outcome.altimetry.echoes is None:
         return []
-    from experiments.echoes.story import sections
-
-    return list(sections(outcome.altimetry.echoes))
+    return list(story.sections(outcome.altimetry.echoes))
 
 
 def _heights(outcome: Outcome, heights: Mapping[str, Any]) -> Section:

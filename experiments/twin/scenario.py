@@ -11,6 +11,7 @@ from experiments.echoes import EchoChain
 from experiments.forecast.products import Quantity
 from experiments.forecast.settings import RiverFilter
 from hydrodynamics import brahmaputra
+from hydrodynamics.calibration import SectionFitting
 from riverecho.errors import look_up
 from riverecho.orbits import ORBITS
 from riverecho.settings import Settings
@@ -29,6 +30,8 @@ class Model(Settings):
     """The longest time step."""
     calibrate: bool = False
     """First fit the bed and the width of the main stem to the heights."""
+    calibration: SectionFitting = SectionFitting()
+    """How to fit them."""
 
 
 class HiddenRiver(Settings):
