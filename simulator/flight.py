@@ -1,4 +1,4 @@
-"""Flying a pass, a block of about 20 km at a time.
+"""Flying a pass, a block of about 25 km at a time.
 
 For each block: the scatterers in reach, a tracking echo at all ranges for each radar cycle, the
 tracker and the AGC stepping through those, and then the echoes. Only the third step is serial.
@@ -30,7 +30,7 @@ from simulator.truth import Truth
 from simulator.world import World
 
 _CYCLE_S = 0.047
-_BLOCK_CYCLES = 64
+_BLOCK_CYCLES = 80
 _VIEWS_PER_WAVEFORM = 8
 """Enough to follow a mirror's Fresnel zone, and a target's drift in range."""
 _MOST_SCATTERERS = 30e6
@@ -155,7 +155,7 @@ class Flight:
         x = self._track.along_m(time_s)
         y = np.zeros_like(x)
         if mode == "fixed":
-            level_m = plan.scene.main_level_m(x, y)
+            level_m = world.landscape.main_level_m(x, y)
         else:
             dem_m = partial(surveyed_height_m, world.surveyed, plan.survey)
             level_m = open_loop_table(plan.tracker, dem_m, x)

@@ -96,7 +96,7 @@ class Reporter:
             lat=lat,
             lon=lon,
             along_m=x,
-            level_m=self._plan.scene.main_level_m(x, y),
+            level_m=landscape.main_level_m(x, y),
             surface_m=ground.surface_m,
             geoid_m=geoid_m,
             over_water=ground.is_water,

@@ -59,12 +59,12 @@ class Truth(Product):
 
     def level_at(self, lat: ArrayLike, lon: ArrayLike) -> FloatArray:
         """The main water above the geoid; its surface is continued under the land."""
-        return self.plan.scene.main_level_m(*self.world.track.frame.to_xy(lat, lon))
+        return self.world.landscape.main_level_m(*self.world.track.frame.to_xy(lat, lon))
 
     def height_at(self, lat: ArrayLike, lon: ArrayLike) -> FloatArray:
         """The same above the ellipsoid."""
         x, y = self.world.track.frame.to_xy(lat, lon)
-        return self.plan.scene.main_level_m(x, y) + self.world.landscape.geoid_m(x, y)
+        return self.world.landscape.main_level_m(x, y) + self.world.landscape.geoid_m(x, y)
 
     def surface_at(self, lat: ArrayLike, lon: ArrayLike) -> FloatArray:
         """Whatever water or bare ground is there, above the geoid."""

@@ -60,5 +60,5 @@ class World:
     def _landscape(self, scene: Scene) -> Landscape:
         along_m = self.flown_m + self.reach_rad * self.track.altitude_m
         across_m = max(self.half_width_m, self.plan.survey.half_width_m)
-        extent_m = (along_m + _MAP_MARGIN_M, across_m + _MAP_MARGIN_M)
+        extent_m = (along_m + _MAP_MARGIN_M, across_m + _MAP_MARGIN_M + abs(scene.shift_m))
         return Landscape(scene, self.track.frame, extent_m, self.plan.seed)

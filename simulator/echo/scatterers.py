@@ -89,3 +89,6 @@ def _bounds(positions: FloatArray, traits: FloatArray, facets: bool) -> FloatArr
     lobe = np.sqrt(2) / sharpness if facets else np.sqrt(_LOBE_DEPTH / sharpness)
     columns = [*centre, *up, radius, thickness, tilt + lobe, np.full(radius.shape, facets)]
     return np.stack(columns, axis=1)
+
+
+NO_SCATTERERS = pack(np.empty((3, 0)), np.empty((3, 0)), 0.0)

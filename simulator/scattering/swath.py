@@ -14,7 +14,7 @@ from riverecho.aliases import FloatArray
 from riverecho.instruments import Instrument
 from riverecho.parallel import thread_map
 from riverecho.settings import Settings
-from simulator.echo.scatterers import Scatterers, joined, pack
+from simulator.echo.scatterers import NO_SCATTERERS, Scatterers, joined, pack
 from simulator.randomness import generator
 from simulator.scattering.land import backscatter, land_lobe
 from simulator.scattering.water import REFLECTIVITY, Roughness, roughness
@@ -36,9 +36,11 @@ class Sampling(Settings):
     """The spacing of scatterers on land."""
     water_cell_m: float = Field(50.0, ge=5, le=500)
     """The spacing of diffuse scatterers on and beside water; less for a narrow river."""
-    facet_m: float = Field(15.0, ge=2, le=30)
+    facet_m: float = Field(10.0, ge=2, le=20)
     """The side of a mirror's facets in Ku band; less in Ka band, and for a narrow river."""
-    beam_floor_db: float = Field(25.0, ge=10, le=60)
+    thinning_m: float = Field(3000.0, gt=0)
+    """Farther from the track than this, land has fewer, stronger scatterers, down to a sixth."""
+    beam_floor_db: float = Field(20.0, ge=10, le=60)
     """Ground is left out where the two-way antenna pattern is this far down."""
 
 
@@ -75,14 +77,14 @@ class Swath:
         """The satellite flies from ``-flown_m`` to ``flown_m``."""
         self._landscape, self._frame, self._scene = landscape, landscape.frame, landscape.scene
         self._wavelength_m, self._flown_m = wavelength_m, flown_m
-        self._cell_m = sampling.land_cell_m
+        self._cell_m, self._thinning_m = sampling.land_cell_m, sampling.thinning_m
         self._slab_m = _SLAB_CELLS * self._cell_m
         self._columns = _BLOCK * int(np.ceil(half_width_m / self._cell_m / _BLOCK))
         self._lever_m = track.altitude_m / track.curvature
         """How far the specular point moves for a unit of slope."""
         narrowness = min(1.0, max(self._scene.span_m, 30) / 150)
         fresnel_zones = min(1.0, np.sqrt(wavelength_m * self._lever_m / 14e3))
-        facet_m = sampling.facet_m * min(fresnel_zones, max(2 * narrowness, 0.5))
+        facet_m = sampling.facet_m * min(fresnel_zones, max(self._scene.span_m / 60, 0.5))
         self._water_splits = int(np.ceil(self._cell_m / (sampling.water_cell_m * narrowness)))
         self._facet_splits = int(np.ceil(self._cell_m / facet_m))
         self._slabs: dict[int, Scatterers] = {}
@@ -110,7 +112,7 @@ class Swath:
     def _slab(self, index: int) -> Scatterers:
         random = generator(self._landscape.seed, "scatterers", index)
         cells, ground = self._coarse_cells(index)
-        wet = ground.shore_m > -self._cell_m
+        wet = ground.shore_m > -0.85 * self._cell_m
         shore = _chosen(cells, wet)
         parts = [self._targets(index), self._mirror(shore)]
         fine, size_m = _split(shore, self._cell_m, self._water_splits)
@@ -142,6 +144,11 @@ class Swath:
     def _land(
         self, cells: _Cells, ground: Ground, size_m: float, random: np.random.Generator
     ) -> Scatterers:
+        kept_share = (
+            np.maximum(self._thinning_m / np.maximum(np.abs(cells.y), self._thinning_m), 0.4) ** 2
+        )
+        kept = np.flatnonzero(random.random(kept_share.size) < kept_share)
+        cells, ground = _chosen(cells, kept), _chosen(ground, kept)
         x, y = cells.x, cells.y
         kind = backscatter(self._landscape.cover(x, y, ground))
         sigma0, width = land_lobe(kind, self._landscape.wetness(x, y))
@@ -149,7 +156,7 @@ class Swath:
         return pack(
             self._position_m(x, y, ground.land_m + above_m),
             self._frame.up(x, y, (cells.slope_x, cells.slope_y)),
-            sigma0 * size_m**2,
+            sigma0 * size_m**2 / kept_share[kept],
             phase_cycles=random.random(x.size),
             sharpness=0.5 / width,
         )
@@ -179,6 +186,8 @@ class Swath:
             aside_m = self._lever_m * (across + scene.geoid_slope_across)
             flown_over = np.abs(shore.x - ahead_m) < self._flown_m + reach_m
             seen |= flown_over & (np.abs(shore.y - aside_m) < reach_m)
+        if not seen.any():
+            return NO_SCATTERERS
         cells, size_m = _split(_chosen(shore, seen), self._cell_m, self._facet_splits)
         ground = self._landscape.ground(cells.x, cells.y)
         wet = ground.shore_m > -size_m / 2
@@ -197,8 +206,13 @@ class Swath:
 
     def _targets(self, index: int) -> Scatterers:
         here = [each for each in self._scene.targets if each.along_m // self._slab_m == index]
-        rows = [(t.along_m, t.across_m, t.above_m, t.cross_section_dbsm) for t in here]
-        x, y, above_m, dbsm = np.reshape(rows, (-1, 4)).T
+        if not here:
+            return NO_SCATTERERS
+        rows = [
+            (t.along_m, t.across_m - self._scene.shift_m, t.above_m, t.cross_section_dbsm)
+            for t in here
+        ]
+        x, y, above_m, dbsm = np.transpose(rows)
         position = self._position_m(x, y, self._scene.level_m + above_m)
         return pack(position, self._frame.up(x, y), 10 ** (dbsm / 10))
 

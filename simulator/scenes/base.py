@@ -87,6 +87,8 @@ class Scene(Settings):
     """How far that is above its ordinary level. Outlines are given at the ordinary level."""
     seed: int | None = Field(None, ge=0)
     """Fixes the landscape, so that passes with other seeds see the same one."""
+    shift_m: float = Field(0.0, ge=-5000, le=5000)
+    """Moves the whole landscape to the left, as when a repeat track strays to the right."""
     wind_m_s: float | None = Field(None, ge=0, le=30)
     """Below about 1.5 it raises no waves. By default it is drawn for each pass, with mean 1.8."""
     gustiness: float = Field(0.35, ge=0, le=1)

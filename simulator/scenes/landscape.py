@@ -33,6 +33,7 @@ class Landscape:
         self.mean_wind_m_s = drawn if scene.wind_m_s is None else scene.wind_m_s
 
     def ground(self, x: FloatArray, y: FloatArray) -> Ground:
+        y = y + self.scene.shift_m
         ground = self._terrain(x, y)
         if self.scene.ponds_per_km2:
             ground = self._with_strewn_ponds(x, y, ground)
@@ -44,11 +45,14 @@ class Landscape:
         return ground
 
     def cover(self, x: FloatArray, y: FloatArray, ground: Ground) -> IntArray:
-        return self.scene.cover(x, y, ground, self.noise)
+        return self.scene.cover(x, y + self.scene.shift_m, ground, self.noise)
 
     def wetness(self, x: FloatArray, y: FloatArray) -> FloatArray:
-        patches = self.noise.smooth("wetness", x / 600, y / 600)
+        patches = self.noise.smooth("wetness", x / 600, (y + self.scene.shift_m) / 600)
         return np.clip(self.scene.wetness * (1 + 1.5 * patches), 0, 1)
+
+    def main_level_m(self, x: FloatArray, y: FloatArray) -> FloatArray:
+        return self.scene.main_level_m(x, y + self.scene.shift_m)
 
     def geoid_m(self, x: FloatArray, y: FloatArray) -> FloatArray:
         scene = self.scene
@@ -75,6 +79,8 @@ class Landscape:
         shore = radius * (1 + 0.5 * noise.smooth("pond shore", x[near] / 200, y[near] / 200))
         shore -= np.sqrt((x[near] - centre_x) ** 2 + (y[near] - centre_y) ** 2)
         close = shore > -_POND_RIM_M
+        if not close.any():
+            return ground
         site = self._terrain(centre_x[close], centre_y[close])
         # Ponds keep clear of other water, and of the hills.
         clear = site.shore_m < -2 * radius[close] - 100

@@ -4,6 +4,7 @@ The water is one plane that falls along the valley, so a bend has no tilt across
 channels of a braid share one level.
 """
 
+import math
 from typing import ClassVar, Literal
 
 import numpy as np
@@ -105,20 +106,20 @@ class BraidedRiver(River):
 
     def inland_m(self, x: FloatArray, y: FloatArray, noise: Noise) -> FloatArray:
         belt_m = self.belt_widths * self.width_m
-        down, across = self.valley(x, y)
-        inland = np.full(x.shape, np.inf)
+        down, across = (each.astype(np.float32) for each in self.valley(x, y))
+        inland = np.full_like(down, np.inf)
         for channel in range(self.channels):
             length_m = belt_m * (1.6 + 1.6 * noise.number(f"length {channel}"))
             start = 2 * np.pi * noise.number(f"start {channel}")
-            angle = (2 * np.pi / length_m * down + start).astype(np.float32)
+            angle = 2 * np.pi / length_m * down + start
             wander = np.sin(angle) + 0.4 * np.sin(2.3 * angle)
             if channel == 0:
-                middle, share = 0.15 * (wander - np.sin(start) - 0.4 * np.sin(2.3 * start)), 0.4
+                middle, share = 0.15 * (wander - math.sin(start) - 0.4 * math.sin(2.3 * start)), 0.4
             else:
                 lane = (channel - 0.5) / (self.channels - 1) - 0.5
                 middle, share = 0.6 * lane + 0.2 * wander, 0.6 / (self.channels - 1)
             inland = np.minimum(inland, np.abs(across - belt_m * middle) - share * self.width_m / 2)
-        return inland
+        return inland.astype(float)
 
 
 class Gorge(WindingRiver):
