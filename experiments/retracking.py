@@ -26,7 +26,6 @@ from riverecho.formats import read_waveforms
 from riverecho.geography import Grid, WaterMask
 from riverecho.products import Heights, Waveforms
 from riverecho.products.flags import flag_names
-from riverecho.products.storage import check_suffix
 
 
 @dataclass(frozen=True)
@@ -67,13 +66,6 @@ def choose_retracker(
     if name and ":" in name:
         return Plugin(function=load_function(name), keywords=dict(settings))
     return retracker_named(name or DEFAULT_RETRACKER, **settings)
-
-
-def check_output(out: Path, files: Sequence[Path]) -> None:
-    """Refuse, before any work, a name that cannot be written or that would destroy an input."""
-    check_suffix(Heights, out)
-    if out.resolve() in {each.resolve() for each in files}:
-        raise InputError(f"{out}: this is one of the files to retrack; give --out another name")
 
 
 def retrack_files(files: Sequence[Path], job: Job, progress: Progress) -> list[Outcome]:

@@ -14,7 +14,6 @@ import numpy as np
 
 from processor.retrackers.models.samosa import samosa_constants, samosa_model
 from processor.retrackers.peaks import local_maxima
-from processor.retrackers.screening import peakiness
 from riverecho.aliases import FloatArray, IntArray
 from riverecho.instruments import INSTRUMENTS
 from riverecho.products import Formation, Waveforms
@@ -34,7 +33,7 @@ class Classifier:
 
     @property
     def peakiness(self) -> FloatArray:
-        return peakiness(self.centroids)
+        return self.centroids.max(axis=1) / self.centroids.sum(axis=1)
 
     @property
     def major_peaks(self) -> IntArray:

@@ -45,7 +45,9 @@ class Retracked:
     curve: FloatArray | None = None
     """The fitted model (waveforms, gates), in the units of the power."""
     across_track_m: FloatArray | None = None
-    """How far to the right of the track the echo lies; NaN if the side is unknown."""
+    """How far to the right of the ground point the echo lies; NaN if the side is unknown."""
+    along_track_m: FloatArray | None = None
+    """How far ahead of the ground point it lies."""
     excess_range_m: FloatArray | None = None
     """How much longer the range is for lying off nadir. It is added to the height."""
 

@@ -38,12 +38,6 @@ def screen(waveforms: Waveforms) -> IntArray:
     return np.select(failed, flags, Flag.OK).astype(np.int8)
 
 
-def peakiness(power: FloatArray) -> FloatArray:
-    """Peak over total power (Laxon 1994); NaN where the power is invalid or zero."""
-    with np.errstate(invalid="ignore", divide="ignore", over="ignore"):
-        return np.where(power.min(axis=1) >= 0, power.max(axis=1) / power.sum(axis=1), np.nan)
-
-
 def rows_of(values: FloatArray) -> FloatArray:
     """``values`` as contiguous, read-only doubles, so that a kernel is compiled only once."""
     rows = np.ascontiguousarray(values, dtype=np.float64).view()

@@ -9,7 +9,7 @@ from processor.retrackers.edges import Spans, rectangle
 from processor.retrackers.interface import Retracked, Retracker, Surroundings
 from processor.retrackers.plugins import Plugin
 from processor.retrackers.registry import DEFAULT_RETRACKER, RETRACKERS, retracker_named
-from processor.retrackers.screening import FEWEST_CELLS, peakiness, screen
+from processor.retrackers.screening import FEWEST_CELLS, screen
 from riverecho.aliases import FloatArray
 from riverecho.earth import geodesic
 from riverecho.errors import InputError
@@ -74,8 +74,10 @@ def to_heights(waveforms: Waveforms, found: Retracked) -> Heights:
     if found.excess_range_m is not None:
         height_m = height_m + np.nan_to_num(found.excess_range_m)
     sigma_gates = unknown if found.sigma_gates is None else found.sigma_gates
-    across_track_m = where_valid(found.across_track_m)
-    lat, lon = _echo_position(waveforms, across_track_m)
+    offsets = [
+        each for each in (waveforms.across_track_m, found.across_track_m) if each is not None
+    ]
+    lat, lon = _echo_position(waveforms, found)
     return Heights(
         time_s=waveforms.time_s,
         lat=lat,
@@ -86,9 +88,9 @@ def to_heights(waveforms: Waveforms, found: Retracked) -> Heights:
         level_m=unknown if waveforms.geoid_m is None else height_m - waveforms.geoid_m,
         sigma_m=np.where(np.isfinite(height_m), sigma_gates * waveforms.gate_spacing_m, np.nan),
         flag=found.flagged(~np.isfinite(height_m), Flag.NO_CORRECTIONS).flag,
-        peakiness=peakiness(waveforms.power),
+        peakiness=waveforms.peakiness,
         sigma0_db=where_valid(_sigma0_db(waveforms, found)),
-        across_track_m=across_track_m,
+        across_track_m=where_valid(np.sum(offsets, axis=0)) if offsets else None,
         wave_height_m=where_valid(found.parameters.get("wave_height_m")),
         misfit=found.misfit,
         mission=np.full(len(waveforms), waveforms.instrument.name),
@@ -117,21 +119,25 @@ def _check_suits(retracker: Retracker, waveforms: Waveforms) -> None:
         raise InputError(f"the waveforms have {gates} gates; retracking needs {fewest} or more")
 
 
-def _echo_position(
-    waveforms: Waveforms, across_track_m: FloatArray | None
-) -> tuple[FloatArray, FloatArray]:
+def _echo_position(waveforms: Waveforms, found: Retracked) -> tuple[FloatArray, FloatArray]:
     lat, lon = waveforms.lat.copy(), waveforms.lon.copy()
-    if across_track_m is not None:
-        moved = np.isfinite(across_track_m + waveforms.heading_deg)
+    ahead_m, right_m = (
+        np.zeros(len(lat)) if each is None else np.nan_to_num(each)
+        for each in (found.along_track_m, found.across_track_m)
+    )
+    distance_m = np.hypot(ahead_m, right_m)
+    azimuth = waveforms.heading_deg + np.degrees(np.arctan2(right_m, ahead_m))
+    if (moved := found.valid & (distance_m > 0) & np.isfinite(azimuth)).any():
         lon[moved], lat[moved], _ = geodesic().fwd(
-            lon[moved], lat[moved], waveforms.heading_deg[moved] + 90, across_track_m[moved]
+            lon[moved], lat[moved], azimuth[moved], distance_m[moved]
         )
     return lat, lon
 
 
 def _sigma0_db(waveforms: Waveforms, found: Retracked) -> FloatArray | None:
-    if waveforms.sigma0_scale_db is None:
-        return None
+    """That of the echo's energy, which no retracker colours; else that of its amplitude."""
+    if waveforms.sigma0_db is not None or waveforms.sigma0_scale_db is None:
+        return waveforms.sigma0_db
     amplitude = found.amplitude
     if amplitude is None:
         amplitude = rectangle(waveforms.power, Spans.whole(waveforms)).amplitude

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from experiments.cli.console import fail, progress_bar, say, warn
+from experiments.cli.outputs import TABLES, check_outputs
 from experiments.cli.worker_options import Cores, Scheduler
 
 
@@ -51,7 +52,6 @@ def command(
     from experiments.execution import workers
     from experiments.retracking import (
         Job,
-        check_output,
         choose_retracker,
         joined,
         retrack_files,
@@ -60,7 +60,7 @@ def command(
     from riverecho.geography import Grid, WaterMask
     from riverecho.settings import parse_assignments
 
-    check_output(out, files)
+    check_outputs((out, TABLES), inputs=[*files, mask, dem, geoid])
     job = Job(
         choose_retracker(retracker, threshold, parse_assignments(changes or [])),
         mask=WaterMask.read(mask) if mask else None,

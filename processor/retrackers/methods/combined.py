@@ -17,7 +17,6 @@ from processor.retrackers.interface import SAR, Retracked, Retracker, Surroundin
 from processor.retrackers.methods.mwapp import Mwapp
 from processor.retrackers.methods.nppr import Nppr
 from processor.retrackers.methods.samosa import Samosa, SamosaLead, near_epoch
-from processor.retrackers.screening import peakiness
 from riverecho.aliases import BoolArray, FloatArray, IntArray
 from riverecho.products import Waveforms
 
@@ -45,6 +44,8 @@ class Combined(Retracker):
     """The peakiness above which a class is specular."""
     least_correlation: float = Field(0.99, ge=-1, le=1)
     """The least correlation of echo and SAMOSA in the ten gates nearest the epoch."""
+    allow_speckle: bool = True
+    """Lower that limit by what speckle takes, if it explains the misfit. False is as published."""
     seed: int = Field(0, ge=0, lt=2**32)
     """Picks the network's training set and first weights."""
 
@@ -53,6 +54,8 @@ class Combined(Retracker):
         classifier = trained_classifier()
         classes = classifier.classify(waveforms)
         single, sharpness = classifier.major_peaks[classes] == 1, classifier.peakiness[classes]
+        if surroundings.mask is not None:
+            single &= surroundings.mask.contains(waveforms.lat, waveforms.lon)
         low, high = self.ocean_peakiness
         is_ocean = single & (low <= sharpness) & (sharpness <= high)
         is_lead = single & (sharpness > self.lead_peakiness)
@@ -76,7 +79,8 @@ class Combined(Retracker):
     ) -> tuple[Retracked, FloatArray]:
         """One form of SAMOSA, and its summed error around the epoch: infinite if it fails."""
         rows, echoes = np.flatnonzero(chosen), waveforms[chosen]
-        found = form(least_correlation=self.least_correlation).locate(echoes, Surroundings())
+        retracker = form(least_correlation=self.least_correlation, allow_speckle=self.allow_speckle)
+        found = retracker.locate(echoes, Surroundings())
         assert found.curve is not None
         echo, model = near_epoch(echoes.power, found.curve, found.gate)
         error = np.full(len(waveforms), np.inf)
@@ -88,15 +92,17 @@ class Combined(Retracker):
     ) -> FloatArray:
         difference = simple_gate - physical.gate
         # Where the empirical retracker took another peak, the difference is no offset.
-        kept = np.flatnonzero(np.abs(difference) < 3 * echoes.formation.zero_padding)
+        kept = np.flatnonzero(np.abs(difference) < 2 * echoes.formation.zero_padding)
         if self.offset == "none" or len(kept) == 0:
             return np.zeros(len(echoes))
+        deviation = np.abs(difference[kept] - np.median(difference[kept]))
+        kept = kept[deviation <= 3 * 1.48 * np.median(deviation)]
         if self.offset == "mean" or _TRAINING_SHARE * len(kept) < _FEWEST_TO_TRAIN:
             return np.full(len(echoes), difference[kept].mean())
         rng = np.random.default_rng(self.seed)
         training = rng.choice(kept, round(_TRAINING_SHARE * len(kept)), replace=False)
         shape = [physical.parameters[name] for name in ("wave_variance", "log_smoothness")]
-        features = np.column_stack([*shape, peakiness(echoes.power)])
+        features = np.column_stack([*shape, echoes.peakiness])
         return _learnt(features, difference, training, self.seed)
 
 

@@ -2,7 +2,8 @@
 
 ``samosa`` fits the epoch, the wave height and the amplitude. ``samosa-lead`` holds the waves at
 zero and fits the mean square slope instead. Neither knows land, so a fit is kept only if it
-correlates with the echo around the epoch.
+correlates with the echo around the epoch. Speckle alone fails most true seas at the published 99%,
+and those that pass are a biased sample, so by default the limit allows for it.
 """
 
 from typing import ClassVar
@@ -13,13 +14,14 @@ from pydantic import Field
 from processor.retrackers.edges import Spans, crossing
 from processor.retrackers.fitting import Likelihood, Start, fit
 from processor.retrackers.interface import SAR, Retracked, Retracker, Surroundings
-from processor.retrackers.models.samosa import RESPONSE_WIDTH, samosa_constants, samosa_model
+from processor.retrackers.models.samosa import Response, responses, samosa_constants, samosa_model
 from processor.retrackers.models.waves import wave_height_m
-from processor.retrackers.screening import ALIASED_CELLS, noise_floor
+from processor.retrackers.screening import ALIASED_CELLS, noise_floor, speckle
 from riverecho.aliases import FloatArray
 from riverecho.products import Flag, Waveforms
 
 _TESTED_GATES = 10
+_MOST_SPECKLE = 0.2
 
 
 class Samosa(Retracker):
@@ -27,15 +29,18 @@ class Samosa(Retracker):
 
     name: ClassVar[str] = "samosa"
     suits: ClassVar[tuple[str, ...]] = SAR
+    refined: ClassVar[bool] = True
 
     least_correlation: float = Field(0.99, ge=-1, le=1)
     """The least correlation of echo and model in the ten gates nearest the epoch."""
+    allow_speckle: bool = True
+    """Lower that limit by what speckle takes, if it explains the misfit. False is as published."""
     worst_misfit: float = Field(0.4, gt=0)
     """The most that the squared residuals may be, as a share of the squared power."""
     likelihood: Likelihood = "least-squares"
     """The Gamma likelihood scatters less over open water, but leans more on the model's tails."""
     response_width: float | None = Field(None, ge=0.2, le=2)
-    """The width αp of the point target's Gaussian, in cells. If unset, that of the windows used."""
+    """One width αp for the point target's response, in cells. If unset, it follows the windows."""
 
     def locate(self, waveforms: Waveforms, surroundings: Surroundings) -> Retracked:
         return self.fit_spans(waveforms, Spans.whole(waveforms, ALIASED_CELLS))
@@ -46,7 +51,7 @@ class Samosa(Retracker):
         inside = spans.covers(power.shape[1])
         peak = power.max(axis=1, where=inside, initial=0.0)
         edge, _ = crossing(waveforms.power, spans, 0.8 * peak)
-        constants = samosa_constants(waveforms, response_width=self.response_width)[spans.row]
+        constants = samosa_constants(waveforms, self._response(waveforms))[spans.row]
         starts = {
             "gate": Start(
                 np.where(np.isfinite(edge), edge, spans.start), spans.start, spans.stop - 1
@@ -63,17 +68,26 @@ class Samosa(Retracker):
             constants=constants,
             likelihood=self.likelihood,
         )
-        correlation = _correlation(*near_epoch(power, fitted.curve, fitted.values["gate"]))
+        noise = np.minimum(speckle(waveforms)[spans.row], _MOST_SPECKLE)
+        noise *= self.allow_speckle & (fitted.misfit < 0.01 + 1.5 * noise**2)
+        correlation, lost = _correlation(
+            *near_epoch(power, fitted.curve, fitted.values["gate"]), noise
+        )
         described = self._described(waveforms, fitted.values) | {"correlation": correlation}
         found = fitted.retracked().replace(
             parameters=fitted.values | described,
             amplitude=fitted.curve.max(axis=1, where=inside, initial=0.0) - fitted.values["noise"],
         )
-        good = (correlation >= self.least_correlation) & (fitted.misfit <= self.worst_misfit)
+        good = (correlation >= self.least_correlation - lost) & (fitted.misfit <= self.worst_misfit)
         return found.flagged(~good, Flag.POOR_FIT)
 
+    def _response(self, waveforms: Waveforms) -> list[Response]:
+        if self.response_width:
+            return [Response(1.0, self.response_width, self.response_width)]
+        return responses(waveforms.formation, self.refined)
+
     def _surface(self, waveforms: Waveforms, length_gates: FloatArray) -> dict[str, Start]:
-        width = self.response_width or RESPONSE_WIDTH[waveforms.formation.range_window]
+        width = self._response(waveforms)[0].range_width
         return {
             "wave_variance": Start(0.3, -0.8 * width**2, 200.0),
             "log_smoothness": Start.fixed(-50.0),
@@ -90,6 +104,8 @@ class SamosaLead(Samosa):
     """SAMOSA for smooth water, with no waves; it also gives the mean square slope."""
 
     name: ClassVar[str] = "samosa-lead"
+    # The model applies the fall with angle after the response, which would cut a wide one in two.
+    refined: ClassVar[bool] = False
 
     def _surface(self, waveforms: Waveforms, length_gates: FloatArray) -> dict[str, Start]:
         cells = np.maximum(length_gates / waveforms.formation.zero_padding - 1, 0.3)
@@ -113,10 +129,16 @@ def near_epoch(
     return np.take_along_axis(power, gates, axis=1), np.take_along_axis(curve, gates, axis=1)
 
 
-def _correlation(echo: FloatArray, model: FloatArray) -> FloatArray:
-    """Pearson's, row by row, over the gates that were fitted."""
+def _correlation(
+    echo: FloatArray, model: FloatArray, noise: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    """Pearson's over the gates that were fitted, and the most that relative ``noise`` lowers it.
+
+    That is twice the mean loss, which is half the variance of the noise over that of the model.
+    """
     fitted = np.isfinite(model)
     with np.errstate(invalid="ignore", divide="ignore"):
         pair = np.where(fitted, [echo, model], 0.0) / echo.max(axis=1, keepdims=True)
         x, y = (pair - pair.sum(axis=2, keepdims=True) / fitted.sum(axis=1, keepdims=True)) * fitted
-        return np.vecdot(x, y) / np.sqrt(np.vecdot(x, x) * np.vecdot(y, y))
+        lost = noise**2 * np.vecdot(pair[1], pair[1]) / np.vecdot(y, y)
+        return np.vecdot(x, y) / np.sqrt(np.vecdot(x, x) * np.vecdot(y, y)), np.minimum(lost, 0.15)

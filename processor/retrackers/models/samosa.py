@@ -7,11 +7,15 @@ With ``K`` the delay after the epoch in resolution cells, Doppler beam ``l`` see
 
 where ``G`` holds the antenna and the fall of backscatter with angle, ``exp(-ν θ²)``. The surface
 is level, uniform and Gaussian, and the responses in range and Doppler are Gaussians of widths
-``αr`` and ``αa``. It has no sidelobes, and does not tend to a mirror's echo as ``ν`` grows.
+``αr`` and ``αa``. A second, wide Gaussian may stand for the sidelobes, which the published model
+lacks. It does not tend to a mirror's echo as ``ν`` grows.
 """
 
+import itertools
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 from numba import njit
@@ -19,17 +23,23 @@ from numba import njit
 from processor.retrackers.fitting import Model, columns
 from riverecho.aliases import FloatArray
 from riverecho.earth import EQUATORIAL_RADIUS_M, FLATTENING
-from riverecho.products import Waveforms
+from riverecho.products import Formation, Waveforms
 
-RESPONSE_WIDTH = {"none": 0.42, "hamming": 0.55, "hann": 0.61}
-"""The Gaussian, in resolution cells, that stands in for the response of each window.
-
-The tapers' match their half-power widths. That of sinc² is 0.38; its sidelobes make 0.42 the
-width that returns the true wave height from echoes computed with the exact response.
-"""
-
+_WIDTH = {"none": 0.42, "hamming": 0.55, "hann": 0.61}
+"""The one Gaussian, in resolution cells, that stands in for the response of each window."""
+_SINC2 = [(0.9, 0.36), (0.1, 3.0)]
+"""The shares and widths of two Gaussians that follow the main lobe and sidelobes of sinc²."""
 _FIRST_XI, _LAST_XI, _STEPS = -7.0, 20.0, 256
-_SCALARS = 10
+
+
+class Response(NamedTuple):
+    """A Gaussian in range and in Doppler, with its widths in resolution cells."""
+
+    share: float
+    range_width: float
+    doppler_width: float
+    curved: bool = False
+    """Whether delay is taken to curve across a beam's strip, which moves the echo by 1 cm."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,47 +81,62 @@ def samosa_model() -> Model:
     return Model(_multilook, parameters, derivatives=5, table=_basis_functions())
 
 
+def responses(formation: Formation, refined: bool = False) -> list[Response]:
+    """The Gaussians whose sum stands for the point target's response; the narrowest is first.
+
+    The published model has one. The ``refined`` one has sidelobes, and curves in its main lobe.
+    """
+    windows = (formation.range_window, formation.azimuth_window)
+    in_range, in_doppler = (
+        _SINC2 if refined and window == "none" else [(1.0, _WIDTH[window])] for window in windows
+    )
+    pairs = itertools.product(in_range, in_doppler)
+    every = [
+        Response(a * b, alpha_r, alpha_a, refined and alpha_a < 1)
+        for (a, alpha_r), (b, alpha_a) in pairs
+    ]
+    return every[:3]  # sidelobes of sidelobes hold 1% of the power
+
+
 def samosa_constants(
     waveforms: Waveforms,
+    response: Sequence[Response] | None = None,
     stack: Stack | None = None,
-    response_width: float | None = None,
     first_order: bool = True,
 ) -> FloatArray:
     """What the model needs to know of each waveform's geometry and making.
 
-    ``response_width`` replaces both widths. Without ``first_order`` there is no ``f1`` term.
+    A row is some scalars, then five numbers for each beam and each Gaussian of the response.
+    Without ``first_order`` there is no ``f1`` term.
     """
-    radar, formation, h = waveforms.instrument, waveforms.formation, waveforms.altitude_m
+    radar, h = waveforms.instrument, waveforms.altitude_m[:, None]
     stack = stack or Stack.of(waveforms)
-    kappa, lz, beam_rad = _curvature(waveforms), radar.range_resolution_m, _beam_rad(waveforms)
-    cell_rad2 = 2 * lz / (kappa * h)  # (Ly / h)²: the squared angle that one cell of delay spans
-    along, across = (
-        8 * np.log(2) / np.radians([radar.beamwidth_along_deg, radar.beamwidth_across_deg]) ** 2
-    )
+    kappa, beam_rad = _curvature(waveforms)[:, None], _beam_rad(waveforms)[:, None]
+    cell_rad2 = 2 * radar.range_resolution_m / (kappa * h)  # (Ly / h)²
+    beamwidths = np.radians([radar.beamwidth_along_deg, radar.beamwidth_across_deg])
+    along, across = 8 * np.log(2) / beamwidths**2
     pitch, roll = (
-        np.zeros(len(h)) if each is None else np.tan(np.nan_to_num(each))
+        np.zeros(h.shape) if each is None else np.tan(np.nan_to_num(each))[:, None]
         for each in (waveforms.pitch_rad, waveforms.roll_rad)
     )
-    gain = stack.weight * np.exp(-along * (np.outer(beam_rad, stack.beam) - pitch[:, None]) ** 2)
+    gain = stack.weight * np.exp(-along * (beam_rad * stack.beam - pitch) ** 2)
+    gain /= stack.weight.sum(axis=1, keepdims=True)
+    # Beams fore and aft have the same shape, so each pair is one term.
     middle = len(stack.beam) // 2
-    folded = gain[:, middle:] + gain[:, middle::-1] * (stack.beam[middle:] > 0)
-    migration_m = h[:, None] * (
-        np.sqrt(1 + kappa[:, None] * np.outer(beam_rad, stack.beam[middle:]) ** 2) - 1
-    )
-    covered_gates = np.floor(waveforms.power.shape[1] - migration_m / waveforms.gate_spacing_m)
-    scalars = columns(
-        formation.zero_padding,
-        response_width or RESPONSE_WIDTH[formation.range_window],
-        2 * (response_width or RESPONSE_WIDTH[formation.azimuth_window]) * beam_rad**2 / cell_rad2,
-        beam_rad**2,
-        cell_rad2,
-        across,
-        roll,
-        first_order * across * cell_rad2,  # Lz / Lg
-        folded.shape[1],
-        1 / np.maximum(stack.weight.sum(axis=1), 1e-12),
-    )
-    return np.hstack([scalars, folded, covered_gates])
+    angle = beam_rad * stack.beam[middle:]
+    gain = gain[:, middle:] + gain[:, middle::-1] * (angle > 0)
+    migration_gates = h * (np.sqrt(1 + kappa * angle**2) - 1) / waveforms.gate_spacing_m
+    covered_gates = np.floor(waveforms.power.shape[1] - migration_gates)
+    terms = []
+    for share, alpha_r, alpha_a, curved in response or responses(waveforms.formation):
+        strip = (alpha_a * beam_rad) ** 2 / cell_rad2
+        variance = alpha_r**2 + 4 * strip * angle**2 / cell_rad2
+        # The mean delay over a strip: its edges lie further off, but the antenna favours one.
+        lag = curved * strip * (1 - 4 * along * angle**2)
+        terms.append(np.stack([share * gain, variance, angle**2, covered_gates, lag], axis=2))
+    padding = waveforms.formation.zero_padding
+    scalars = columns(padding, cell_rad2, across, roll, first_order * across * cell_rad2)
+    return np.hstack([scalars, *(each.reshape(len(h), 5 * angle.shape[1]) for each in terms)])
 
 
 def _speed_m_s(waveforms: Waveforms) -> FloatArray:
@@ -143,18 +168,17 @@ def _multilook(
     p: FloatArray, c: FloatArray, table: FloatArray, first: int, out: FloatArray
 ) -> None:
     epoch, variance, nu, amplitude, noise = p[0], p[1], np.exp(p[2]), p[3], p[4]
-    padding, range_width, beam_width, beam_rad2, cell_rad2 = c[0], c[1], c[2], c[3], c[4]
-    across, roll, first_order, beams, scale = c[5], c[6], c[7], int(c[8]), c[9]
+    padding, cell_rad2, across, roll, first_order = c[0], c[1], c[2], c[3], c[4]
     gates = out.shape[1]
-    # Sums over the beams of f0 and g f1, and of their derivatives by K, variance and ν.
+    # Sums over the beams of f0, of g f1 and its derivatives by K and variance, and of θ² f0.
     sums = np.zeros((gates, 5))
-    for beam in range(beams):
-        g = 1 / np.sqrt(range_width**2 + (beam_width * beam) ** 2 + variance)
-        angle2 = beam_rad2 * beam**2
-        a = scale * c[_SCALARS + beam] * np.sqrt(g) * np.exp(-nu * angle2)
-        stop = min(gates, int(c[_SCALARS + beams + beam]) - first) if a > 1e-10 else 0
-        for j in range(max(0, int(np.ceil(epoch + _FIRST_XI * padding / g)) - first), stop):
-            xi = (first + j - epoch) * (g / padding)
+    for term in range(5, len(c), 5):
+        g, angle2 = 1 / np.sqrt(c[term + 1] + variance), c[term + 2]
+        a = c[term] * np.sqrt(g) * np.exp(-nu * angle2)
+        centre = epoch + padding * c[term + 4]
+        stop = min(gates, int(c[term + 3]) - first) if a > 1e-10 else 0
+        for j in range(max(0, int(np.ceil(centre + _FIRST_XI * padding / g)) - first), stop):
+            xi = (first + j - centre) * (g / padding)
             if xi < _LAST_XI:
                 place = (xi - _FIRST_XI) * _STEPS
                 n = max(int(place), 0)

@@ -7,7 +7,7 @@ import numpy as np
 from processor.retrackers import locate, retracker_named
 from processor.retrackers.models.brown import BROWN, BROWN_WITH_PEAK
 from processor.retrackers.models.ramps import ONE_RAMP, TWO_RAMPS
-from processor.retrackers.models.samosa import samosa_constants, samosa_model
+from processor.retrackers.models.samosa import responses, samosa_constants, samosa_model
 from processor.retrackers.models.shapes import SHAPES
 from tests.processor.retrackers.echoes import speckled, waveforms_of
 
@@ -36,7 +36,9 @@ class Case:
 
 LRM, SAR = "pulse-limited", "delay-doppler"
 _PULSE = np.array([[1.0, 0.513]])
-_STACK = samosa_constants(waveforms_of(np.ones(256)))
+_SAR = waveforms_of(np.ones(256))
+_ROUGH = samosa_constants(_SAR, responses(_SAR.formation, refined=True))
+_STACK = samosa_constants(_SAR)
 _SEA = [40, 1.0, 0.0166, 1, 0.02]
 _ANY = {"least_correlation": -1}
 CASES = {
@@ -54,7 +56,7 @@ CASES = {
         _PULSE,
     ),
     "samosa": Case(
-        retracker_named("samosa", **_ANY), SAR, samosa_model(), [80, 1.0, -50, 1, 0.01], _STACK
+        retracker_named("samosa", **_ANY), SAR, samosa_model(), [80, 1.0, -50, 1, 0.01], _ROUGH
     ),
     "samosa-lead": Case(
         retracker_named("samosa-lead", **_ANY), SAR, samosa_model(), [80, 0, 12, 1, 0.001], _STACK

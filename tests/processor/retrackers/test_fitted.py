@@ -51,7 +51,7 @@ def test_samosa_reads_the_exact_echo_of_a_sea(instrument, padding, looks, tapers
         waveforms_of(power, instrument=instrument, formation=tapers, looks=[looks]), "samosa"
     )
     assert heights.height_m == pytest.approx(100 - 40.3 * 0.468426, abs=0.02)
-    assert heights.wave_height_m == pytest.approx(wave_height_m, abs=0.35)
+    assert heights.wave_height_m == pytest.approx(wave_height_m, abs=0.1)
 
 
 @pytest.mark.parametrize("mle", [3, 4])
@@ -188,5 +188,5 @@ def test_combined_gives_seas_to_samosa_and_removes_its_offset():
     np.testing.assert_array_equal(found["mean"].gate[80:], simple[80:])
     step = {offset: (each.gate - simple)[physical] for offset, each in found.items()}
     assert step["none"].mean() > 0.3
-    assert step["mean"].mean() == pytest.approx(0, abs=1e-9)
+    assert step["mean"].mean() == pytest.approx(0, abs=0.01)
     assert np.sqrt(np.mean(step["network"] ** 2)) < step["mean"].std()

@@ -12,7 +12,7 @@ from processor.retrackers.edges import Spans
 from processor.retrackers.fitting import Start, fit
 from processor.retrackers.models.brown import BROWN, BROWN_WITH_PEAK
 from processor.retrackers.models.ramps import TWO_RAMPS
-from processor.retrackers.models.samosa import Stack, samosa_constants, samosa_model
+from processor.retrackers.models.samosa import Response, Stack, samosa_constants, samosa_model
 from processor.retrackers.models.shapes import SHAPES
 from tests.processor.retrackers.echoes import speckled, waveforms_of
 
@@ -44,7 +44,8 @@ def reference_errors(folder):
                 "amplitude": 1,
                 "noise": 0,
             }
-            constants = samosa_constants(waveforms, stack, case["alpha_p"], case["f1_term"])
+            response = [Response(1, case["alpha_p"], case["alpha_p"])]
+            constants = samosa_constants(waveforms, response, stack, case["f1_term"])
             ours = samosa_model().curves(values, setup["n_gates"], constants)[0]
             yield np.abs(ours / ours.max() - stored[label]).max()
 

@@ -1,0 +1,122 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from experiments.cli import main
+from experiments.figures.retracking import heights_figure, waveform_figure
+from processor.retrackers import RETRACKERS, locate, retrack
+from riverecho.geography import Grid, WaterMask
+from riverecho.products import Heights
+from tests.processor.retrackers.echoes import mirror, waveforms_of
+
+PLACE = ("EPSG:4326", (1, 0, 8, 0, -1, 47))
+
+
+@pytest.fixture
+def lake(tmp_path, monkeypatch):
+    """Six echoes of a mirror at gate 100, of which the third is empty, in ``lake.nc``."""
+    monkeypatch.chdir(tmp_path)
+    power = (mirror([100] * 6) + 1e-4) * (np.arange(6) != 2)[:, None]
+    waveforms = waveforms_of(power, dry_troposphere_m=np.zeros(6))
+    waveforms.save("lake.nc")
+    return waveforms
+
+
+def run(line):
+    return main(["retrack", *line.split()])
+
+
+def test_the_table_has_a_row_for_each_waveform_and_says_why_one_failed(lake, capsys):
+    assert run("lake.nc --out h.csv --threshold 0.5") == 0
+    table = pd.read_csv("h.csv")
+    assert " ".join(table.columns[:9]) == "time lat lon gate range_m height_m level_m sigma_m flag"
+    assert list(table.flag) == ["ok", "ok", "no_echo", "ok", "ok", "ok"]
+    assert table.loc[2, "gate":"sigma_m"].isna().all()
+    assert table.gate[0] == pytest.approx(99.07, abs=0.05)  # sinc² is 0.405 one gate away
+    assert table.level_m.isna().all()
+    assert "5 heights from 6 waveforms (1 no_echo) by threshold" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("name", RETRACKERS)
+def test_every_retracker_runs_with_no_option_or_refuses_the_mode(lake, name, capsys):
+    suits = "delay-doppler" in RETRACKERS[name].suits
+    assert run(f"lake.nc --out h.nc --retracker {name}") == (0 if suits else 2)
+    assert len(Heights.load("h.nc")) == 6 if suits else "lake.nc" in capsys.readouterr().err
+
+
+def test_a_bad_file_does_not_lose_the_others(lake, tmp_path, capsys):
+    lake[:2].save("other.nc")
+    (tmp_path / "cut.nc").write_bytes((tmp_path / "lake.nc").read_bytes()[:3000])
+    assert run("lake.nc cut.nc absent.nc other.nc --out h.csv --retracker ocog") == 2
+    assert list(pd.read_csv("h.csv")["pass"]) == ["lake"] * 6 + ["other"] * 2
+    said = capsys.readouterr()
+    assert "cut.nc: the netCDF file is truncated" in said.err
+    assert "absent.nc: no such file" in said.err
+    assert "2 of 4 files are left out" in said.out
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ("--retracker treshold", 'did you mean "threshold"'),
+        ("--threshold 50", "less than 1"),
+        ("--retracker ocog --threshold 0.5", 'means nothing to "ocog"'),
+        ("--retracker nppr --set least_peek=0.1", 'did you mean "least_peak"'),
+        ("--retracker absent.py:mine", "absent.py: no such file"),
+        ("--geoid lake.txt", "no such file"),
+        ("--region 0,0,1,1", "no record lies in the region"),
+        ("--repair-outliers 0", "give a positive number"),
+        ("--out h.txt", "end the name in"),
+        ("--out lake.nc", "this is an input"),
+    ],
+)
+def test_bad_options_get_one_message_and_write_nothing(lake, tmp_path, capsys, options, message):
+    assert run(f"lake.nc {options}") == 2
+    said = capsys.readouterr().err
+    assert message in said
+    assert said.count("error:") == 1
+    assert [each.name for each in tmp_path.iterdir()] == ["lake.nc"]
+
+
+def test_a_geoid_gives_levels_and_a_region_selects(lake):
+    Grid(np.full((4, 4), 20.0), *PLACE).save("geoid.tif")
+    assert run("lake.nc --retracker nppr --geoid geoid.tif --region 9,45.007,11,46") == 0
+    table = pd.read_csv("heights.csv")
+    np.testing.assert_allclose(table.height_m - table.level_m, [20] * 3)
+
+
+def test_a_mask_that_is_not_used_is_not_ignored_in_silence(lake, capsys):
+    WaterMask(np.ones((4, 4), bool), *PLACE).save("mask.tif")
+    assert run("lake.nc --retracker mwapp --mask mask.tif") == 0
+    assert "--mask" not in capsys.readouterr().err
+    assert run("lake.nc --retracker ocog --mask mask.tif") == 0
+    assert '"ocog" makes no use of --mask' in capsys.readouterr().err
+
+
+def test_a_users_file_plugs_in_with_its_settings(lake, tmp_path, capsys):
+    code = "def top(waveforms, shift):\n    return waveforms.power.argmax(axis=1) + shift\n"
+    (tmp_path / "mine.py").write_text(code)
+    assert run("lake.nc --retracker mine.py:top --set shift=0.25") == 0
+    assert pd.read_csv("heights.csv").gate[0] == 100.25
+    assert run("lake.nc --retracker mine.py:top") == 2
+    assert "shift" in capsys.readouterr().err
+
+
+def test_repair_saves_a_waveform_with_one_negative_gate(lake):
+    power = lake.power.copy()
+    power[4, 30] = -1
+    lake.replace(power=power).save("lake.nc")
+    for options, flag in (("", "invalid_power"), ("--repair", "ok")):
+        run(f"lake.nc --retracker nppr {options}")
+        assert pd.read_csv("heights.csv").flag[4] == flag
+
+
+def test_the_figures_name_each_gate_and_each_failure(lake):
+    def legend(figure):
+        figure.canvas.draw()
+        return [text.get_text() for text in figure.legends[0].get_texts()]
+
+    found = {"top": locate(lake, lambda each: each.power.argmax(axis=1))}
+    assert "top: 100.00" in legend(waveform_figure(lake, 0, found))
+    assert "samosa: no_echo" in legend(waveform_figure(lake, 2))
+    assert "nppr: 5 of 6, ±1σ" in legend(heights_figure(retrack(lake, "nppr")))
