@@ -8,6 +8,7 @@
     waveforms = multilook(align(form_beams(bursts, looks), looks))
 """
 
+from processor.focusing.backprojection import back_project
 from processor.focusing.beams import form_beams
 from processor.focusing.calibration import calibrate
 from processor.focusing.ground import ground_points
@@ -26,6 +27,7 @@ __all__ = [
     "PseudoLrm",
     "Stacks",
     "align",
+    "back_project",
     "calibrate",
     "choose_looks",
     "first_look_surface",

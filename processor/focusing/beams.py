@@ -8,54 +8,56 @@ import numpy as np
 from numba import njit
 from scipy import fft
 
+from processor.focusing.calibration import apply_cal2, calibrate, calibrate_telemetry, pulse_factors
 from processor.focusing.looks import Looks
 from processor.focusing.tapers import taper
 from riverecho.aliases import ComplexArray, FloatArray, IntArray
-from riverecho.errors import InputError
 from riverecho.products import Bursts
 
 
 def form_beams(bursts: Bursts, looks: Looks) -> ComplexArray:
-    """Exact steering: every look aimed at its own point, as (point, look, channel, sample)."""
-    _check_calibrated(bursts)
-    return steer(bursts.iq, looks.burst, looks)
+    """Exact steering: every look aimed at its own point, as (point, look, channel, sample).
+
+    Any calibration that the I/Q still lacks is applied on the way, where it costs least.
+    """
+    bursts = calibrate_telemetry(bursts)
+    beams = steer(bursts.iq, looks.burst, looks, pulse_factors(bursts))
+    if bursts.cal2 is None:
+        return beams
+    cal2 = np.where(np.isfinite(bursts.cal2), bursts.cal2, 1).astype(np.float32)
+    return apply_cal2(beams[..., None, :], cal2[looks.burst])[..., 0, :]
 
 
-def steer(iq: ComplexArray, burst: IntArray, looks: Looks) -> ComplexArray:
+def steer(
+    iq: ComplexArray, burst: IntArray, looks: Looks, factors: ComplexArray | float = 1.0
+) -> ComplexArray:
     """The beams of ``looks``, where ``burst`` gives the row of ``iq`` for each, or -1."""
     instrument = looks.instrument
     beams = np.empty((burst.size, instrument.channels, instrument.samples), np.complex64)
     samples = np.ascontiguousarray(iq).view(np.float32)
     samples.flags.writeable = False
-    _steer(
-        samples,
-        burst.flatten(),
-        np.argsort(burst, axis=None, kind="stable"),
-        2 * np.pi * looks.doppler_hz.ravel() / instrument.prf_hz,
-        taper(looks.formation.azimuth_window, instrument.pulses).astype(np.float32),
-        beams.view(np.float32),
-    )
+    weights = np.empty(iq.shape[:3], np.complex64)
+    with np.errstate(invalid="ignore", over="ignore"):
+        weights[:] = factors * taper(looks.formation.azimuth_window, instrument.pulses)
+    order = np.argsort(burst, axis=None, kind="stable")
+    step_rad = 2 * np.pi * looks.doppler_hz.ravel() / instrument.prf_hz
+    _steer(samples, burst.flatten(), order, step_rad, weights, beams.view(np.float32))
     return beams.reshape(*burst.shape, *beams.shape[1:])
 
 
 def form_fans(bursts: Bursts, looks: Looks) -> ComplexArray:
     """Approximate steering (Eq. 9): one rock and one FFT per burst, for ``rocked`` looks."""
-    _check_calibrated(bursts)
     pulses, used = looks.instrument.pulses, looks.used
     rows, first, row = np.unique(looks.burst[used], return_index=True, return_inverse=True)
     beam = looks.doppler_hz[used] * pulses / looks.instrument.prf_hz
     rock = beam[first]
     weights = np.exp(-2j * np.pi * rock[:, None] * np.arange(pulses) / pulses)
     weights *= taper(looks.formation.azimuth_window, pulses)
-    fans = fft.fft(bursts.iq[rows] * weights.astype(np.complex64)[:, None, :, None], axis=2)
+    iq = calibrate(bursts[rows]).iq
+    fans = fft.fft(iq * weights.astype(np.complex64)[:, None, :, None], axis=2)
     beams = np.zeros((*used.shape, bursts.iq.shape[1], bursts.iq.shape[3]), np.complex64)
     beams[used] = fans[row, :, np.round(beam - rock[row]).astype(int) % pulses]
     return beams
-
-
-def _check_calibrated(bursts: Bursts) -> None:
-    if not (bursts.gain_db is None and bursts.cal1 is None and bursts.cal2 is None):
-        raise InputError("these bursts are still in counts; pass them through calibrate first")
 
 
 @njit(cache=True, nogil=True, fastmath=True)
@@ -64,7 +66,7 @@ def _steer(
     burst: IntArray,
     order: IntArray,
     step_rad: FloatArray,
-    weights: FloatArray,
+    weights: ComplexArray,
     beams: FloatArray,
 ) -> None:
     """``beam = Σ w x exp(-i step (k - middle))`` over pulses k, on interleaved I and Q.
@@ -86,14 +88,7 @@ def _steer(
                 continue
             if burst[look] != folded:
                 folded = burst[look]
-                for k in range((pulses + 1) // 2):
-                    early, late = (pulses - 1) // 2 - k, pulses // 2 + k
-                    a, b = iq[folded, channel, late], iq[folded, channel, early]
-                    w = weights[late] * np.float32(0.5 if early == late else 1)
-                    for n in range(width // 2):
-                        i, q = 2 * n, 2 * n + 1
-                        s[k, i], s[k, q] = w * (a[i] + b[i]), w * (a[q] + b[q])
-                        d[k, i], d[k, q] = w * (a[q] - b[q]), w * (b[i] - a[i])
+                _fold(iq[folded, channel], weights[folded, channel], s, d)
             half = complex(np.cos(step_rad[look] / 2), np.sin(step_rad[look] / 2))
             phasor, step = half if pulses % 2 == 0 else 1 + 0j, half * half
             for k in range(pairs):
@@ -106,3 +101,17 @@ def _steer(
                     even = c0 * s[k, n] + c1 * s[k + 1, n] + c2 * s[k + 2, n] + c3 * s[k + 3, n]
                     odd = s0 * d[k, n] + s1 * d[k + 1, n] + s2 * d[k + 2, n] + s3 * d[k + 3, n]
                     beam[n] += even + odd
+
+
+@njit(cache=True, nogil=True, fastmath=True)
+def _fold(iq: FloatArray, weights: ComplexArray, s: FloatArray, d: FloatArray) -> None:
+    pulses, width = iq.shape
+    for k in range((pulses + 1) // 2):
+        early, late = (pulses - 1) // 2 - k, pulses // 2 + k
+        share = np.float32(0.5 if early == late else 1)
+        a, u, b, v = iq[late], weights[late] * share, iq[early], weights[early] * share
+        for n in range(width // 2):
+            i, q = 2 * n, 2 * n + 1
+            ai, aq = u.real * a[i] - u.imag * a[q], u.real * a[q] + u.imag * a[i]
+            bi, bq = v.real * b[i] - v.imag * b[q], v.real * b[q] + v.imag * b[i]
+            s[k, i], s[k, q], d[k, i], d[k, q] = ai + bi, aq + bq, aq - bq, bi - ai

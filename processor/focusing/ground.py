@@ -126,6 +126,11 @@ def points_at(
     )
 
 
+def mean_spacing_m(surface: Surface, settings: Focusing) -> float:
+    speed_m_s = ground_speed_m_s(surface)
+    return float(np.mean(speed_m_s / _rate_hz(surface, settings, speed_m_s)))
+
+
 def ground_speed_m_s(surface: Surface) -> FloatArray:
     """How fast the nadir point moves over the ellipsoid, at each burst."""
     step_s = 0.1

@@ -12,7 +12,7 @@ from processor.focusing.looks import choose_looks
 from processor.focusing.multilooking import mean_power, to_waveforms
 from processor.focusing.settings import PseudoLrm
 from processor.focusing.stacks import compress
-from processor.focusing.surface import doppler_range_m
+from processor.focusing.surface import doppler_range_m, pulse_times_s
 from riverecho.earth import local_axes
 from riverecho.products import Waveforms
 
@@ -21,7 +21,10 @@ _DECORRELATED_HZ = 2000.0
 
 
 def pseudo_lrm(block: Block, points: GroundPoints, settings: PseudoLrm) -> Waveforms:
-    """Align every pulse on a level surface below it, for the climb and the tracker, and average."""
+    """Align every pulse on a level surface below it, for the climb and the tracker, and average.
+
+    The block's bursts must be calibrated.
+    """
     surface, instrument = block.surface, points.instrument
     looks = choose_looks(surface, points, settings)
     burst = np.maximum(looks.burst, 0)
@@ -35,10 +38,9 @@ def pseudo_lrm(block: Block, points: GroundPoints, settings: PseudoLrm) -> Wavef
     shift_m += doppler_range_m(instrument, -2 * climb_m_s / instrument.wavelength_m)
 
     pulses = instrument.pulses
-    pulse_s = (np.arange(pulses) - (pulses - 1) / 2) / instrument.prf_hz
     echoes = block.bursts.iq[burst].swapaxes(2, 3)
     echoes[~looks.used] = 0
-    pulse_shift_m = shift_m[..., None] + climb_m_s[..., None] * pulse_s
+    pulse_shift_m = shift_m[..., None] + climb_m_s[..., None] * pulse_times_s(instrument)
     spectra = compress(echoes, pulse_shift_m, instrument, looks.formation)
     weight = np.repeat(looks.weight / pulses, pulses, axis=1)
     means = mean_power(spectra.reshape(*weight.shape, *spectra.shape[-2:]), weight)

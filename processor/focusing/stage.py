@@ -11,9 +11,10 @@ import numpy as np
 from processor.focusing.blocks import Block, cut_stretches, read_blocks
 from processor.focusing.calibration import calibrate
 from processor.focusing.delay_doppler import aligned_stacks, delay_doppler
-from processor.focusing.ground import GroundPoints, overhead_times
+from processor.focusing.fully_focused import Tiling, fully_focused
+from processor.focusing.ground import GroundPoints, mean_spacing_m, overhead_times
 from processor.focusing.pseudo_lrm import pseudo_lrm
-from processor.focusing.settings import METHODS, DelayDoppler, Focusing, PseudoLrm
+from processor.focusing.settings import METHODS, DelayDoppler, Focusing, FullyFocused, PseudoLrm
 from processor.focusing.stacks import Stacks, gate_offsets_m
 from processor.focusing.surface import Surface, first_look_surface
 from riverecho.aliases import FloatArray, Progress
@@ -145,22 +146,29 @@ class _Run:
         settings = self.settings
         if isinstance(settings, PseudoLrm):
             return self.each_block(partial(pseudo_lrm, settings=settings), self.points_in_cache)
+        if isinstance(settings, FullyFocused):
+            spacing_m = mean_spacing_m(self.surface, settings)
+            tiling = Tiling.of(spacing_m, self.surface.instrument, settings)
+            make = partial(fully_focused, settings=settings, tiling=tiling)
+            return self.each_block(make, tiling.points_per_stretch)
         assert isinstance(settings, DelayDoppler)
         return self.each_block(partial(delay_doppler, settings=settings), self.points_in_cache)
 
     def each_block(self, make: Callable[[Block, GroundPoints], _P], points: int) -> Iterator[_P]:
         """Apply ``make`` to stretches of so many points, and yield a block's worth at a time."""
 
-        def work(raw: Block) -> _P:
-            block = dataclasses.replace(raw, bursts=calibrate(raw.bursts))
+        def work(block: Block) -> _P:
+            # Delay/Doppler calibrates its beams, which are fewer than the pulses.
+            if not isinstance(self.settings, DelayDoppler):
+                block = dataclasses.replace(block, bursts=calibrate(block.bursts))
             parts = [make(block, block.neighbours[rows]) for rows in block.stretches]
             return parts[0].concatenate(parts)
 
         clock_s, done = self.places[0], 0
         stretches = cut_stretches(clock_s, points)
-        blocks = read_blocks(
-            self.source, self.surface, self.places, stretches, self.settings, _STRETCHES_PER_BLOCK
-        )
+        fitting = self.settings.block_megabytes * 1e6 / (points * self.waveform_bytes)
+        most = int(np.clip(fitting, 1, _STRETCHES_PER_BLOCK))
+        blocks = read_blocks(self.source, self.surface, self.places, stretches, self.settings, most)
         for part in thread_map(work, blocks):
             done += len(part)
             self.progress(done, len(clock_s))

@@ -88,6 +88,11 @@ def bursts_per_block(instrument: Instrument, settings: Focusing) -> int:
     return max(1, int(settings.block_megabytes * 1e6 / burst_bytes))
 
 
+def pulse_times_s(instrument: Instrument) -> FloatArray:
+    """When each pulse is sent, from the middle of its burst."""
+    return (np.arange(instrument.pulses) - (instrument.pulses - 1) / 2) / instrument.prf_hz
+
+
 def closing_doppler_hz(
     instrument: Instrument, velocity_m_s: FloatArray, direction: FloatArray
 ) -> FloatArray:
@@ -180,7 +185,7 @@ def telemetry_of(source: Telemetry) -> dict[str, Any]:
 def _beam(bursts: Bursts, doppler_hz: FloatArray) -> ComplexArray:
     """One calibrated beam from each burst: (burst, channel, sample)."""
     instrument = bursts.instrument
-    turns = doppler_hz[:, None, None] * np.arange(instrument.pulses) / instrument.prf_hz
+    turns = doppler_hz[:, None, None] * pulse_times_s(instrument)
     weights = pulse_factors(bursts) * np.exp(-2j * np.pi * turns) / instrument.pulses
     beam = weights.astype(np.complex64)[:, :, None] @ bursts.iq
     return (beam if bursts.cal2 is None else apply_cal2(beam, bursts.cal2))[:, :, 0]
