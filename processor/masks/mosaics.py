@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from riverecho.errors import InputError
+from riverecho.geography.raster_files import from_cell
 from riverecho.geography.rasters import Raster
 
 MAX_CELLS = 1_000_000_000
@@ -23,8 +24,7 @@ def common_grid(rasters: Sequence[Raster]) -> Raster:
             f"a mosaic of these images has {shape[0]:,} by {shape[1]:,} cells and needs about "
             f"{_BYTES_A_CELL * shape[0] * shape[1] / 1e9:.0f} GB; mask one reach at a time"
         )
-    a, b, c, d, e, f = first.transform
-    transform = (a, b, c + a * left + b * top, d, e, f + d * left + e * top)
+    transform = from_cell(first.transform, top, left)
     return Raster(np.broadcast_to(np.uint8(0), shape), first.crs, transform)
 
 

@@ -12,9 +12,9 @@ from riverecho.errors import InputError
 from riverecho.files import write_text
 from riverecho.geography.centrelines import Centreline
 from riverecho.geography.masks import WaterMask
-from riverecho.geography.projections import from_map, local_crs
+from riverecho.geography.projections import from_map, local_crs, to_map
 from riverecho.geography.stems import stem_of_lines, stem_of_mask
-from riverecho.geography.vector_files import has_shapes, read_shapes, reprojected, vector_format
+from riverecho.geography.vector_files import has_shapes, read_shapes, vector_format
 from riverecho.tables import Column, read_table
 
 _POINTS = (
@@ -83,11 +83,11 @@ def _from_lines(path: PathLike, layer: str | None) -> Centreline:
     import shapely
 
     lines, crs = read_shapes(path, "lines", layer)
-    local = local_crs(*from_map(crs, *shapely.get_coordinates(lines).T))
-    lines = reprojected(lines, crs, local)
-    points, left_off_m = shapely.get_coordinates(lines), 0.0
+    lat, lon = from_map(crs, *shapely.get_coordinates(lines).T)
+    local = local_crs(lat, lon)
+    points, left_off_m = np.stack(to_map(local, lat, lon), axis=-1), 0.0
     if len(lines) > 1:
-        points, left_off_m = stem_of_lines(lines)
+        points, left_off_m = stem_of_lines(shapely.set_coordinates(lines, points))
     if not np.ptp(points, axis=0).max() > 0.01:
         raise InputError(f"{path}: its line has no length; give two or more distinct points")
     line = Centreline.through(*from_map(local, *points.T))

@@ -12,6 +12,7 @@ from riverecho.earth import geodesic, local_axes, to_ecef, to_geodetic
 from riverecho.errors import InputError
 
 _PIECE_M = 250.0
+_MOST_PIECES = 100_000
 _RIVALS = 4
 
 
@@ -106,7 +107,12 @@ class Centreline:
         """The line cut into short straight pieces, with a search tree of their middles."""
         from scipy.spatial import KDTree
 
-        edges_m = self.stations_m(_PIECE_M)
+        # Pieces of like length keep a long one from hiding behind the middles of short ones.
+        steps_m = np.asarray(geodesic().line_lengths(self.lon, self.lat))
+        piece_m = max(
+            min(_PIECE_M, 4 * np.quantile(steps_m, 0.25)), steps_m.sum() / _MOST_PIECES, 1
+        )
+        edges_m = self.stations_m(piece_m)
         corners = to_ecef(*self.point_at(edges_m))
         return edges_m, corners, KDTree((corners[1:] + corners[:-1]) / 2)
 

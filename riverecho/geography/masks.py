@@ -9,13 +9,13 @@ from numpy.typing import ArrayLike
 
 from riverecho.aliases import BoolArray, FloatArray, PathLike
 from riverecho.errors import InputError
-from riverecho.geography.projections import from_map, local_crs, to_map
+from riverecho.geography.projections import from_map, is_geographic
 from riverecho.geography.raster_files import Bounds, read_band, write_geotiff
 from riverecho.geography.rasters import Raster
-from riverecho.geography.vector_files import read_shapes, reprojected, vector_format
+from riverecho.geography.vector_files import read_shapes, vector_format
 
 _POLYGON_CELLS = 16e6
-_FINEST_CELL_M = 5.0
+_FINEST_CELL_M, _FINEST_CELL_DEG = 5.0, 5e-5
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,15 +52,16 @@ class WaterMask(Raster):
         from rasterio import Affine
         from rasterio.features import rasterize
 
-        local = local_crs(*from_map(crs, *shapely.get_coordinates(polygons).T))
-        outline = shapely.union_all(shapely.make_valid(reprojected(polygons, crs, local)))
+        outline = shapely.union_all(shapely.make_valid(polygons))
         shapely.prepare(outline)
         west, south, east, north = outline.bounds
-        cell_m = max(_FINEST_CELL_M, np.sqrt((east - west) * (north - south) / _POLYGON_CELLS))
-        shape = (int((north - south) / cell_m) + 3, int((east - west) / cell_m) + 3)
-        transform = (cell_m, 0.0, west - cell_m, 0.0, -cell_m, north + cell_m)
+        finest = _FINEST_CELL_DEG if is_geographic(crs) else _FINEST_CELL_M
+        width, height = east - west, north - south
+        cell = max(finest, np.sqrt(width * height / _POLYGON_CELLS), max(width, height) / 1e5)
+        shape = (int(height / cell) + 1, int(width / cell) + 1)
+        transform = (cell, 0.0, west, 0.0, -cell, north)
         cells = rasterize([outline], shape, transform=Affine(*transform), dtype=np.uint8)
-        return cls(cells.astype(bool), local, transform, outline)
+        return cls(cells.astype(bool), crs, transform, outline)
 
     def save(self, path: PathLike) -> None:
         """Write the cells as a GeoTIFF of 1 for water and 0 for land, atomically."""
@@ -72,14 +73,14 @@ class WaterMask(Raster):
             return self.nearest(lat, lon, False).astype(bool, copy=False)
         import shapely
 
-        return np.asarray(shapely.intersects_xy(self.outline, *to_map(self.crs, lat, lon)))
+        return np.asarray(shapely.intersects_xy(self.outline, *self._on_map(lat, lon)))
 
     @property
     def area_m2(self) -> float:
         """The area of water, taking all cells to be the size of the middle one."""
-        if self.outline is not None:
-            return float(self.outline.area)
-        return float(np.count_nonzero(self.values) * np.prod(self.cell_size_m))
+        if self.outline is None:
+            return float(np.count_nonzero(self.values) * np.prod(self.cell_size_m))
+        return float(self.outline.area / self.transform[0] ** 2 * np.prod(self.cell_size_m))
 
     def water_places(self, spacing_m: float) -> tuple[FloatArray, FloatArray]:
         """Latitudes and longitudes such that all the water lies within ``spacing_m`` of one."""
@@ -97,7 +98,8 @@ class WaterMask(Raster):
         if self.outline is not None:  # A channel may be narrower than a cell.
             import shapely
 
-            edge = shapely.segmentize(self.outline.simplify(spacing_m / 10), spacing_m)
+            step = spacing_m / max(self.cell_size_m) * self.transform[0]
+            edge = shapely.segmentize(self.outline.simplify(step / 10), step)
             edge_lat, edge_lon = from_map(self.crs, *shapely.get_coordinates(edge).T)
             lat, lon = np.append(lat, edge_lat), np.append(lon, edge_lon)
         known = np.isfinite(lat)

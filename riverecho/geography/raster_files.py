@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from riverecho.aliases import PathLike
 from riverecho.errors import InputError
 from riverecho.files import atomic_path, existing_file
-from riverecho.geography.projections import LAT_LON, to_map, usable_crs
+from riverecho.geography.projections import LAT_LON, is_geographic, to_map, usable_crs
 
 Transform = tuple[float, float, float, float, float, float]
 """``(a, b, c, d, e, f)``: the corner of a cell is at ``x = a col + b row + c``, and
@@ -58,7 +58,14 @@ def read_band(path: PathLike, band: int = 1, bounds: Bounds | None = None) -> Ba
         scale, offset = file.scales[band - 1], file.offsets[band - 1]
         if (scale, offset) != (1, 0):
             values = values * np.float32(scale) + np.float32(offset)
-        return Band(values, crs, file.window_transform(window)[:6], file.units[band - 1] or "")
+        transform = from_cell(file.transform[:6], window.row_off, window.col_off)
+        return Band(values, crs, transform, file.units[band - 1] or "")
+
+
+def from_cell(transform: Transform, row: int, column: int) -> Transform:
+    """The transform of the same grid, counted from another of its cells."""
+    a, b, c, d, e, f = transform
+    return a, b, c + a * column + b * row, d, e, f + d * column + e * row
 
 
 def describe_bands(path: PathLike) -> tuple[list[str], dict[str, str]]:
@@ -133,8 +140,9 @@ def _window(file: Any, crs: str, bounds: Bounds | None, path: PathLike) -> Any:
         return Window(0, 0, file.width, file.height)
     west, south, east, north = bounds
     lon, lat = np.meshgrid(np.linspace(west, east, 21), np.linspace(south, north, 21))
-    column, row = ~file.transform * to_map(crs, lat, lon)
-    if crs == LAT_LON or (file.crs and file.crs.is_geographic and file.bounds.right > 181):
+    x, y = to_map(crs, lat.ravel(), lon.ravel())
+    column, row, _ = np.reshape(~file.transform, (3, 3)) @ [x, y, np.ones_like(x)]
+    if is_geographic(crs) and (file.bounds.right > 181 or not -180 <= west <= east <= 180):
         column = np.array([0, file.width])  # The file may count longitudes another way.
     rows, columns = (
         np.clip([np.fmin.reduce(each, None) - 2, np.fmax.reduce(each, None) + 3], 0, size)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from riverecho.aliases import BoolArray, FloatArray, PathLike
-from riverecho.earth import geodesic, wrap_longitude
+from riverecho.earth import geodesic
 from riverecho.errors import InputError
 from riverecho.geography.projections import from_map, is_geographic, to_map
 from riverecho.geography.raster_files import Bounds, Transform, read_band, write_geotiff
@@ -29,12 +29,8 @@ class Raster:
 
     def cell_of(self, lat: ArrayLike, lon: ArrayLike) -> tuple[FloatArray, FloatArray]:
         """Fractional row and column; whole numbers are the centres of cells."""
-        x, y = to_map(self.crs, lat, lon)
+        x, y = self._on_map(lat, lon)
         a, b, c, d, e, f = self.transform
-        if is_geographic(self.crs):
-            # The grid may count longitudes from 0 or from -180, or run past the date line.
-            middle = c + (a * self.values.shape[1] + b * self.values.shape[0]) / 2
-            x = middle + wrap_longitude(x - middle)
         determinant = a * e - b * d
         row = (a * (y - f) - d * (x - c)) / determinant
         column = (e * (x - c) - b * (y - f)) / determinant
@@ -67,6 +63,15 @@ class Raster:
         down_m, across_m = geodesic().line_lengths(lon, lat)
         return float(down_m), float(across_m)
 
+    def _on_map(self, lat: ArrayLike, lon: ArrayLike) -> tuple[FloatArray, FloatArray]:
+        x, y = to_map(self.crs, lat, lon)
+        if not is_geographic(self.crs):
+            return x, y
+        # The grid may count longitudes from 0 or from -180, or run past the date line.
+        (a, b, west), (rows, columns) = self.transform[:3], self.values.shape
+        middle = west + (a * columns + b * rows) / 2
+        return x - 360 * np.round((x - middle) / 360), y
+
     def _inside(self, row: FloatArray, column: FloatArray) -> BoolArray:
         rows, columns = self.values.shape
         return (row >= -0.5) & (row < rows - 0.5) & (column >= -0.5) & (column < columns - 0.5)
@@ -97,9 +102,9 @@ class Grid(Raster):
         from scipy.ndimage import map_coordinates
 
         row, column = self.cell_of(lat, lon)
-        inside = self._inside(row, column)
         rows, columns = self.values.shape
         circles_earth = is_geographic(self.crs) and np.isclose(columns * self.transform[0], 360)
+        inside = self._inside(row, 0 * column if circles_earth else column)
         cells = [np.clip(row[inside], 0, rows - 1), column[inside]]
         heights = np.full(row.shape, np.nan)
         mode = "grid-wrap" if circles_earth else "nearest"

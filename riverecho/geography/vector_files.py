@@ -12,7 +12,7 @@ import numpy as np
 from riverecho.aliases import PathLike
 from riverecho.errors import InputError, suggestion
 from riverecho.files import existing_file, read_text
-from riverecho.geography.projections import LAT_LON, from_map, is_geographic, to_map, usable_crs
+from riverecho.geography.projections import LAT_LON, from_map, is_geographic, usable_crs
 
 _SHAPEFILE_START = b"\0\0\x27\x0a"
 _SIGNATURES = {b"SQLite format 3": "GPKG", _SHAPEFILE_START: "shapefile", b"PK\x03\x04": "zip"}
@@ -53,16 +53,6 @@ def read_shapes(path: PathLike, kind: str, layer: str | None = None) -> tuple[An
 def has_shapes(path: PathLike, kind: str) -> bool:
     """Whether a file has any "lines" or "polygons"."""
     return bool(_layers_of(path, kind, None))
-
-
-def reprojected(shapes: Any, crs: str, new_crs: str) -> Any:
-    """Shapes on another map. Edges are straight in ``crs``, so long ones are cut first."""
-    import shapely
-
-    def move(points: Any) -> Any:
-        return np.stack(to_map(new_crs, *from_map(crs, *points.T)), axis=-1)
-
-    return shapely.transform(shapely.segmentize(shapes, 0.02 if is_geographic(crs) else 2e3), move)
 
 
 def _holds_only_tiles(path: PathLike) -> bool:
