@@ -6,6 +6,7 @@ al. 2017). Areas, climates and tributaries are round figures chosen to give the 
 about 20,000 m³/s on average at the outlet. It is a testbed, not a survey.
 """
 
+from datetime import datetime
 from functools import cache
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ import numpy as np
 from scipy.interpolate import PchipInterpolator
 from scipy.ndimage import gaussian_filter1d
 
+from hydrodynamics.case import Case, Schedule
 from hydrodynamics.forcing import Forcing
 from hydrodynamics.network import Inflow, NormalDepth, Reach, River, Station
 from hydrodynamics.runoff import MonsoonClimate, NamParameters, Runoff, monsoon_weather, nam
@@ -20,7 +22,7 @@ from hydrodynamics.sections import ShapedSections
 from riverecho.aliases import FloatArray
 from riverecho.timescales import DAY_S, YEAR_S
 
-__all__ = ["climatology", "forcing", "irregular_river", "river", "runoff"]
+__all__ = ["case", "climatology", "forcing", "irregular_river", "river", "runoff"]
 
 MAIN = "brahmaputra"
 _MANNING_N = 0.03
@@ -117,6 +119,17 @@ _CATCHMENTS = (
     _Catchment("lower teesta", 4_000, 3100, _VALLEY, "teesta", 0, 90),
     _Catchment("jamuna", 7_000, 2400, _VALLEY, MAIN, 2820, 2950),
 )
+
+
+def case(start: datetime | str, end: datetime | str, seed: int | None = None) -> Case:
+    """The river under one seed's monsoons, or else their climatology, at 5 km and 6 hours."""
+    schedule = Schedule.model_validate(
+        {"start": start, "end": end, "step_s": DAY_S / 4, "output_step_s": DAY_S, "spacing_m": 5e3}
+    )
+    span_s = schedule.start_s, schedule.end_s
+    return Case.of(
+        river(), climatology(*span_s) if seed is None else forcing(*span_s, seed), schedule
+    )
 
 
 def river() -> River:

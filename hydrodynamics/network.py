@@ -162,6 +162,11 @@ class River:
         """A copy with some fields changed."""
         return dataclasses.replace(self, **changes)
 
+    def with_stations(self) -> "River":
+        """This river if it has stations, and otherwise a copy with one at the outlet."""
+        outlet = Station("outlet", self.main.name, self.main.end_m)
+        return self if self.stations else self.replace(stations=[outlet])
+
     def with_sections(self, sections: Sections, reach: str | None = None) -> "River":
         """A copy in which one reach, by default the main one, has other sections."""
         old = self.reach(reach)

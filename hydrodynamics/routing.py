@@ -9,7 +9,7 @@ import numpy as np
 from hydrodynamics.case import Case
 from hydrodynamics.grid import MAX_NODES, Grid
 from hydrodynamics.model import RiverModel
-from hydrodynamics.network import GivenLevel, RatingCurve, River, Station
+from hydrodynamics.network import GivenLevel, RatingCurve
 from hydrodynamics.run import Run
 from hydrodynamics.scheme.layout import CRITICAL_FROUDE2
 from hydrodynamics.state import State
@@ -47,7 +47,7 @@ def route(case: Case, state: State | None = None, progress: Progress | None = No
     Unless the schedule forbids it, the spacing is halved until that no longer changes the
     stations' levels and discharges. Whatever limits the result is told by a warning.
     """
-    case = case.replace(river=_with_stations(case.river))
+    case = case.replace(river=case.river.with_stations())
     refinement = 1 if state is None else _refinement_of(case, state)
     model, run = _run(case, refinement, state, progress)
     error_m = None
@@ -66,11 +66,6 @@ def route(case: Case, state: State | None = None, progress: Progress | None = No
     for caveat in _caveats(case, model.grid, run):
         warnings.warn(caveat, stacklevel=2)
     return Routing(_flow(case, run, refinement), run, model, refinement, error_m)
-
-
-def _with_stations(river: River) -> River:
-    outlet = Station("outlet", river.main.name, river.main.end_m)
-    return river if river.stations else river.replace(stations=[outlet])
 
 
 def _refinement_of(case: Case, state: State) -> int:

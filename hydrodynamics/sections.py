@@ -164,6 +164,13 @@ class ShapedSections:
             **{name: getattr(self, name) * width_factor for name in widths},
         )
 
+    def resampled(self, chainage_m: FloatArray) -> "ShapedSections":
+        """The sections that lie at other chainages."""
+        present = {name: values for name, values in vars(self).items() if values is not None}
+        return ShapedSections(
+            **{name: np.interp(chainage_m, self.chainage_m, each) for name, each in present.items()}
+        )
+
 
 def _trapezoid(
     depth_m: FloatArray, bottom_m: FloatArray, side_slope: FloatArray, manning_n: FloatArray

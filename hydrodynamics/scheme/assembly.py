@@ -6,6 +6,7 @@ from hydrodynamics.forcing import Forcing
 from hydrodynamics.grid import Grid
 from hydrodynamics.network import GivenLevel, NormalDepth, RatingCurve, end_slope
 from hydrodynamics.scheme import layout
+from hydrodynamics.scheme.exits import critical_curve
 from hydrodynamics.scheme.layout import Block, Drive, Network
 from hydrodynamics.scheme.tables import tabulate
 from hydrodynamics.state import State
@@ -33,13 +34,15 @@ class Assembler:
         self._grid = grid
         river, entries = grid.river, grid.entries
         table, self._first_row = tabulate(grid)
-        slopes = [end_slope(river.reach(name)) for name in grid.nodes_of]
+        reaches = [river.reach(name) for name in grid.nodes_of]
+        slopes = [end_slope(each) for each in reaches]
         slopes[-1] = river.outlet_slope
         self.network = Network(
             table=table,
             downstream=grid.downstream,
             exits=grid.exits,
             exit_root_slope=np.sqrt(np.maximum(slopes, 0)),
+            exit_critical=np.array([critical_curve(each.sections) for each in reaches]),
             outlet=_OUTLETS[type(river.outlet)],
             rating=self._rating(),
             entry_place=np.column_stack([entries.inflow, entries.node]),
@@ -68,7 +71,7 @@ class Assembler:
             fixed=fixed,
             flow=flow,
             wet=wet,
-            link=np.zeros((9, size)),
+            link=np.zeros((10, size)),
             node=np.zeros((6, size + count)),
             extremes=extremes,
             tail_level_m=np.zeros(count),

@@ -18,6 +18,7 @@ from hydrodynamics.scheme.layout import (
     LINK_LENGTH,
     NODE_LENGTH,
     OFFSET,
+    STILL_MS,
     STORAGE,
     SUPPLY,
     WIDTH,
@@ -31,7 +32,7 @@ from riverecho.aliases import FloatArray, IntArray
 # The error that is left after a correction is about its square.
 _RELATIVE_TOLERANCE = 1e-3
 _LARGEST_LAST_CORRECTION_M = 2e-3
-_STILL_MS = 1e-6
+_FILM_M2 = 1e-7
 _LEAST_AREA_KEPT = 0.2
 
 
@@ -75,7 +76,7 @@ def sweep(downstream: IntArray, block: Block, base: FloatArray, stage_s: float) 
         node[STORAGE, k] = length_rate * widths[k]
         node[SUPPLY, k] = node[INFLOW, k] - length_rate * (flow[AREA, k] - base[AREA, k])
     for i in range(downstream.size):
-        first, first_below = i * members, max(downstream[i] * members, 0)
+        first, first_below = max(i * members, 0), max(downstream[i] * members, 0)
         for m in range(members):
             k = first + m
             storage, supply = node[STORAGE, k], node[SUPPLY, k]
@@ -93,7 +94,7 @@ def sweep(downstream: IntArray, block: Block, base: FloatArray, stage_s: float) 
 
 
 @kernel
-def correct(block: Block, tightening: float) -> int:
+def correct(block: Block) -> int:
     """Apply the corrections, and count the nodes that have yet to converge.
 
     A node that would lose most of its water at once keeps some, and counts unless it is dry.
@@ -105,12 +106,11 @@ def correct(block: Block, tightening: float) -> int:
         discharge = node[SUPPLY, k] - node[STORAGE, k] * rise
         least_area = area if depth <= DRY_M else _LEAST_AREA_KEPT * area
         new_area = area + wet[WIDTH, k] * rise
-        allowed_rise = tightening * min(_RELATIVE_TOLERANCE * depth, _LARGEST_LAST_CORRECTION_M)
-        allowed_change = tightening * 2 * _RELATIVE_TOLERANCE * abs(discharge)
-        settled = (abs(rise) <= allowed_rise + 10 * DRY_M) & (
-            abs(discharge - flow[DISCHARGE, k]) <= allowed_change + _STILL_MS * (area + 1)
-        )
-        unsettled += not settled
+        allowed_rise = min(_RELATIVE_TOLERANCE * depth, _LARGEST_LAST_CORRECTION_M)
+        allowed_change = 2 * _RELATIVE_TOLERANCE * abs(discharge)
+        level_settled = (abs(rise) <= allowed_rise + DRY_M) | (abs(new_area - area) < _FILM_M2)
+        flow_settled = abs(discharge - flow[DISCHARGE, k]) <= allowed_change + STILL_MS * (area + 1)
+        unsettled += not (level_settled & flow_settled)
         flow[AREA, k] = new_area if new_area > least_area else least_area
         flow[DISCHARGE, k] = discharge
     return unsettled

@@ -11,6 +11,8 @@ kernel = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath={"cont
 GRAVITY_MS2 = 9.81
 CRITICAL_FROUDE2 = 0.98
 """The squared Froude number above which a node counts as supercritical."""
+STILL_MS = 1e-6
+"""Slower water than this is at rest."""
 DRY_M = 1e-7
 """The film that a dry node keeps, so that it has a level and a conveyance."""
 
@@ -25,8 +27,8 @@ AREA, DISCHARGE = range(2)
 LEVEL, DEPTH, WIDTH, FRICTION, FRICTION_DECAY, HEAD, FROUDE2 = range(7)
 
 # The rows of ``Block.link``. Linearised, Q = OFFSET + BY_UP dh_up - BY_DOWN dh_down.
-OFFSET, BY_UP, BY_DOWN, DOWN_WEIGHT, LATERAL = range(5)
-HEAD_GAIN, HEAD_GAIN_BY_Q, FROUDE2_UP, FROUDE2_DOWN = range(5, 9)
+OFFSET, BY_UP, BY_DOWN, DOWN_WEIGHT, DOWN_STORAGE_WEIGHT, LATERAL = range(6)
+HEAD_GAIN, HEAD_GAIN_BY_Q, FROUDE2_UP, FROUDE2_DOWN = range(6, 10)
 
 # The rows of ``Block.node``. STORAGE and SUPPLY are the two sides of linearised continuity.
 INFLOW, STORAGE, SUPPLY, CORRECTION, COUPLING, PREDICTED = range(6)
@@ -46,6 +48,8 @@ class Network(NamedTuple):
     downstream: IntArray
     exits: IntArray
     exit_root_slope: FloatArray
+    exit_critical: FloatArray
+    """Depths and critical discharges (exits, 2, points)."""
     outlet: int
     rating: FloatArray
     """Levels and discharges (2, points)."""

@@ -17,6 +17,7 @@ from hydrodynamics.scheme.layout import (
     CRITICAL_FROUDE2,
     DEPTH,
     DISCHARGE,
+    DOWN_STORAGE_WEIGHT,
     DOWN_WEIGHT,
     FRICTION,
     FRICTION_DECAY,
@@ -31,39 +32,43 @@ from hydrodynamics.scheme.layout import (
     LATERAL,
     LEVEL,
     LINK_LENGTH,
-    NORMAL_OUTLET,
     OFFSET,
-    RATED_OUTLET,
+    STILL_MS,
     WIDTH,
     Block,
-    Network,
     kernel,
 )
 from hydrodynamics.scheme.tables import at_depth
 from riverecho.aliases import FloatArray
 
-_JUNCTION_LOSS_M = 1e-6
-"""Equal levels are imposed as a link that loses this much head at critical flow."""
+_CENTRED_FROUDE2 = 0.2
 
 
 @kernel
-def weigh_friction(block: Block, relaxation: float) -> None:
-    """Choose the share of each link's friction that is taken at its downstream node.
+def weigh_ends(block: Block, relaxation: float) -> None:
+    """Choose the shares of each link's friction and ``∂A/∂t`` that its downstream node gives.
 
-    It is a half, for second order, unless raising the lower water would then draw more flow
-    towards it. That is the cause of saw-toothed profiles and of dry nodes that never wet.
+    Both are a half, for second order, except where they must lean upstream. Friction does if
+    raising the water that receives the flow would draw more of it, which makes saw-toothed
+    profiles and dry nodes that never wet. ``∂A/∂t`` does as the flow nears the speed of surface
+    waves, as it can where a floodplain wets, since fronts then form and would ring.
     """
-    wet, link, members = block.wet, block.link, max(block.members, 0)
+    flow, wet, link, members = block.flow, block.wet, block.link, max(block.members, 0)
     for up in range(block.row.size - members):
         down = up + members
-        fall = wet[LEVEL, up] - wet[LEVEL, down]
-        high, low = (up, down) if fall >= 0 else (down, up)
-        q2 = block.flow[DISCHARGE, up] ** 2
-        drag = max(q2 * block.fixed[LINK_LENGTH, up], abs(fall) / wet[FRICTION, high])
-        stiffness = max(1 - q2 * wet[FROUDE2, low], 1 - CRITICAL_FROUDE2)
-        limit = stiffness / max(drag * wet[FRICTION, low] * wet[FRICTION_DECAY, low], 1e-300)
-        weight = min(0.5, limit) if fall >= 0 else 1 - min(0.5, limit)
+        q, fall = flow[DISCHARGE, up], wet[LEVEL, up] - wet[LEVEL, down]
+        area = 0.5 * (flow[AREA, up] + flow[AREA, down])
+        forward = (q if abs(q) > STILL_MS * (area + 1) else fall) >= 0
+        giver, taker = (up, down) if forward else (down, up)
+        drag = max(q * q * block.fixed[LINK_LENGTH, up], abs(fall) / wet[FRICTION, giver])
+        stiffness = max(1 - q * q * wet[FROUDE2, taker], 1 - CRITICAL_FROUDE2)
+        limit = stiffness / max(drag * wet[FRICTION, taker] * wet[FRICTION_DECAY, taker], 1e-300)
+        weight = min(0.5, limit) if forward else 1 - min(0.5, limit)
         link[DOWN_WEIGHT, up] = relaxation * weight + (1 - relaxation) * link[DOWN_WEIGHT, up]
+
+        width = max(wet[WIDTH, up], wet[WIDTH, down])
+        lean = min(max(q * q * width / (GRAVITY_MS2 * area**3) - _CENTRED_FROUDE2, 0.0), 0.5)
+        link[DOWN_STORAGE_WEIGHT, up] = 0.5 - lean if forward else 0.5 + lean
 
 
 @kernel
@@ -128,10 +133,14 @@ def linearise_links(block: Block, base: FloatArray, stage_s: float) -> None:
         area = 0.5 * (flow[AREA, k] + flow[AREA, j])
         per_area = 1 / area
         mass = dx * per_area * per_gravity_stage
-        base_area = 0.5 * (base[AREA, k] + base[AREA, j])
-        spreading = (stage_s * link[LATERAL, k] + base_area - area) * per_area
+        share = link[DOWN_STORAGE_WEIGHT, k]
+        gain = (1 - share) * (flow[AREA, k] - base[AREA, k]) + share * (
+            flow[AREA, j] - base[AREA, j]
+        )
+        spreading = (stage_s * link[LATERAL, k] - gain) * per_area
         inertia = mass * (q - base[DISCHARGE, k] + 2 * q * spreading)
-        inertia_by_area = -0.5 * per_area * (inertia + 2 * mass * q * (1 + spreading))
+        by_mean_area = -0.5 * per_area * (inertia + 2 * mass * q * spreading)
+        by_gain = -2 * mass * q * per_area
 
         drag_up = dx * (1 - link[DOWN_WEIGHT, k]) * wet[FRICTION, k]
         drag_down = dx * link[DOWN_WEIGHT, k] * wet[FRICTION, j]
@@ -144,40 +153,8 @@ def linearise_links(block: Block, base: FloatArray, stage_s: float) -> None:
         per_by_q = 1 / max(by_q + link[HEAD_GAIN_BY_Q, k], 0.1 * by_q)
         by_up = 1 - link[FROUDE2_UP, k] + drag_up * q2 * wet[FRICTION_DECAY, k]
         by_down = 1 - link[FROUDE2_DOWN, k] - drag_down * q2 * wet[FRICTION_DECAY, j]
+        by_up -= (by_mean_area + (1 - share) * by_gain) * wet[WIDTH, k]
+        by_down += (by_mean_area + share * by_gain) * wet[WIDTH, j]
         link[OFFSET, k] = q - residual * per_by_q
-        link[BY_UP, k] = (by_up - inertia_by_area * wet[WIDTH, k]) * per_by_q
-        link[BY_DOWN, k] = (by_down + inertia_by_area * wet[WIDTH, j]) * per_by_q
-
-
-@kernel
-def linearise_exits(network: Network, block: Block) -> None:
-    """The law of each reach's exit: that of the outlet, or the level of the water beyond it.
-
-    Where that water is too low to hold the reach back, the reach falls freely into it.
-    """
-    wet, link, members, rating = block.wet, block.link, block.members, network.rating
-    for index in range(network.exits.size):
-        node, is_outlet = network.exits[index], index == network.exits.size - 1
-        for member in range(members):
-            k = node * members + member
-            level, by_down = wet[LEVEL, k], 0.0
-            q = network.exit_root_slope[index] / np.sqrt(wet[FRICTION, k])
-            by_up = 0.5 * q * wet[FRICTION_DECAY, k]
-            if is_outlet and network.outlet == RATED_OUTLET:
-                point = 0
-                while point < rating.shape[1] - 2 and level > rating[0, point + 1]:
-                    point += 1
-                by_up = rating[1, point + 1] - rating[1, point]
-                by_up /= rating[0, point + 1] - rating[0, point]
-                q = rating[1, point] + by_up * (level - rating[0, point])
-            elif not (is_outlet and network.outlet == NORMAL_OUTLET):
-                area, width = block.flow[AREA, k], wet[WIDTH, k]
-                critical = 1 / np.sqrt(max(wet[FROUDE2, k], 1e-300))
-                if critical > q:
-                    q, by_up = critical, critical * max(1.5 * width / area, 1.5 / wet[DEPTH, k])
-                beyond = network.downstream[node] * members + member
-                fall = level - (block.tail_level_m[member] if is_outlet else wet[LEVEL, beyond])
-                if by_up * fall <= q - block.flow[DISCHARGE, k]:
-                    by_up = by_down = q / _JUNCTION_LOSS_M
-                    q = by_up * fall
-            link[OFFSET, k], link[BY_UP, k], link[BY_DOWN, k] = q, by_up, by_down
+        link[BY_UP, k] = by_up * per_by_q
+        link[BY_DOWN, k] = by_down * per_by_q

@@ -22,20 +22,27 @@ from hydrodynamics.scheme.layout import (
     Network,
     kernel,
 )
-from hydrodynamics.scheme.momentum import weigh_friction
+from hydrodynamics.scheme.momentum import weigh_ends
 from hydrodynamics.scheme.stepping import solve_stage
 from hydrodynamics.scheme.tables import at_depth, fill_areas, look_up
+from riverecho.aliases import FloatArray
 
 _FIRST_STEP_S, _LAST_STEP_S = 1e3, 1e10
 _MAX_STEPS = 600
 _SETTLED_M = 1e-8
 _NEARLY_SETTLED_M = 1e-3
+_TRICKLE_M3S = 1e-7
+"""Flows down a reach that has no inflow while it settles, to fill its pools to their sills."""
 
 
 def settle(network: Network, drive: Drive, block: Block) -> bool:
     """Bring a block to the steady flow of the drive's first time. False if there is none."""
     apply_forcing(network, drive, block, drive.time_s[0])
-    _accumulate(network, block)
+    inflow = block.node[INFLOW].reshape(-1, block.members)
+    at_rest = _accumulated(network, inflow) == 0
+    heads = np.append(0, network.exits[:-1] + 1)
+    inflow[heads] = np.where(inflow[heads] == 0, _TRICKLE_M3S, inflow[heads])
+    block.flow[DISCHARGE] = _accumulated(network, inflow)
     if network.outlet == RATED_OUTLET:
         levels, discharges = network.rating
         block.tail_level_m[:] = np.interp(
@@ -44,11 +51,11 @@ def settle(network: Network, drive: Drive, block: Block) -> bool:
     _march_upstream(network, block)
     fill_areas(network.table, block)
     look_up(network.table, block)
-    weigh_friction(block, 1.0)
+    weigh_ends(block, 1.0)
     step_s, change_m = _FIRST_STEP_S, np.inf
     for attempt in range(_MAX_STEPS):
         before, levels = block.flow.copy(), block.wet[LEVEL].copy()
-        if not solve_stage(network, block, before, step_s, 1.0):
+        if not solve_stage(network, block, before, step_s):
             if step_s < 1e-6:
                 return False
             block.flow[:] = before
@@ -61,17 +68,18 @@ def settle(network: Network, drive: Drive, block: Block) -> bool:
                 break
         step_s = min(4 * step_s, _LAST_STEP_S)
         # The weights and the levels can chase each other; fading updates make them meet.
-        weigh_friction(block, min(1.0, 10 / (attempt + 1)))
+        weigh_ends(block, min(1.0, 10 / (attempt + 1)))
+    block.flow[DISCHARGE, at_rest] = 0
     return change_m < _NEARLY_SETTLED_M
 
 
-def _accumulate(network: Network, block: Block) -> None:
-    """Set each link's discharge to the sum of the inflows above it."""
-    discharge = block.node[INFLOW].reshape(-1, block.members).copy()
+def _accumulated(network: Network, inflow: FloatArray) -> FloatArray:
+    """For each link, the sum of the inflows above it."""
+    discharge = inflow.copy()
     for first, last in zip(np.append(0, network.exits[:-1] + 1), network.exits, strict=True):
         discharge[first : last + 1] = discharge[first : last + 1].cumsum(axis=0)
         discharge[network.downstream[last]] += discharge[last]
-    block.flow[DISCHARGE] = discharge[:-1].ravel()
+    return discharge[:-1].ravel()
 
 
 @kernel
@@ -84,7 +92,7 @@ def _march_upstream(network: Network, block: Block) -> None:
         tail = block.tail_level_m[member] if is_outlet else block.wet[LEVEL, below]
         q2 = (block.flow[DISCHARGE, k] * fixed[INVERSE_WIDTH, k]) ** 2
         low, high = DRY_M, 900.0
-        for _ in range(26):
+        for _ in range(40):
             depth = np.sqrt(low * high)
             conveyance, _head, froude2 = at_depth(network.table, block.row[k], depth)
             slope = q2 * (fixed[ROUGHNESS, k] / conveyance) ** 2
@@ -94,6 +102,4 @@ def _march_upstream(network: Network, block: Block) -> None:
                 enough = fixed[BED, k] + depth - tail >= slope * fixed[LINK_LENGTH, k]
                 enough &= fixed[LINK_LENGTH, k] > 0 or q2 * froude2 <= 1
             low, high = (low, depth) if enough else (depth, high)
-        # Without flow the answer is known exactly: still water, or a dry bed.
-        still = q2 == 0 and not (is_outlet and network.outlet == NORMAL_OUTLET)
-        block.wet[LEVEL, k] = max(tail, fixed[BED, k] + DRY_M) if still else fixed[BED, k] + high
+        block.wet[LEVEL, k] = fixed[BED, k] + high

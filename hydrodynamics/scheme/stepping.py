@@ -8,6 +8,7 @@ that a long step cannot resolve, where Crank-Nicolson would let them ring.
 import numpy as np
 
 from hydrodynamics.scheme.continuity import apply_forcing, correct, sweep
+from hydrodynamics.scheme.exits import linearise_exits
 from hydrodynamics.scheme.layout import (
     AREA,
     DEPTH,
@@ -28,10 +29,9 @@ from hydrodynamics.scheme.layout import (
     kernel,
 )
 from hydrodynamics.scheme.momentum import (
-    linearise_exits,
     linearise_links,
     velocity_heads,
-    weigh_friction,
+    weigh_ends,
 )
 from hydrodynamics.scheme.tables import fill_areas, look_up
 from riverecho.aliases import FloatArray, IntArray
@@ -47,16 +47,14 @@ _MAX_RETRIES = 20_000
 
 
 @kernel
-def solve_stage(
-    network: Network, block: Block, base: FloatArray, stage_s: float, tightening: float
-) -> bool:
+def solve_stage(network: Network, block: Block, base: FloatArray, stage_s: float) -> bool:
     """Newton's method from the block's present flow, whose look-up must be current and stays so."""
     for _ in range(_MAX_ITERATIONS):
         velocity_heads(network.table, block)
         linearise_links(block, base, stage_s)
         linearise_exits(network, block)
         sweep(network.downstream, block, base, stage_s)
-        unsettled = correct(block, tightening)
+        unsettled = correct(block)
         look_up(network.table, block)
         if unsettled == 0:
             return True
@@ -150,7 +148,7 @@ def march(
         while done < 1:
             fraction = 0.5**halvings
             time_s, step_s = edges_s[edge] + done * span_s, fraction * span_s
-            weigh_friction(block, 1.0)
+            weigh_ends(block, 1.0)
             _blend(start, block.flow, block.flow, 0.0)
             _blend(base, start, start, 0.0)
             _blend(volumes, block.volumes_m3, block.volumes_m3, 0.0)
@@ -160,7 +158,7 @@ def march(
                     _predict(block, start)
                     look_up(network.table, block)
                 apply_forcing(network, drive, block, time_s + (1 if stage else GAMMA) * step_s)
-                solved = solve_stage(network, block, base, GAMMA * step_s, 1.0)
+                solved = solve_stage(network, block, base, GAMMA * step_s)
                 if not solved:
                     break
                 _count_volumes(block, volumes, (GAMMA if stage else 1 - GAMMA) * step_s)

@@ -32,7 +32,7 @@ from riverecho.aliases import FloatArray, IntArray
 START_DEPTH, START_AREA, START_WIDTH, FLARE, CONVEYANCE, FLOWING_AREA = 0, 1, 2, 3, 4, 8
 _COLUMNS = 12
 _LADDER_M = np.append(0, np.geomspace(1e-3, 1e3, 47))
-# Conveyance starts as a fractional power of the depth over a floodplain, and needs short rows there.
+# A floodplain's conveyance starts as a fractional power of depth, which needs short rows.
 _ABOVE_CORNER_M = np.array([0.0, 0.03, 0.12, 0.4, 1.0])
 _FEW_CORNERS = 16
 _SHORTEST_ROW_M = 1e-6
@@ -123,9 +123,9 @@ def look_up(table: FloatArray, block: Block) -> None:
     for k in range(rows.size):
         narrowing = fixed[INVERSE_WIDTH, k]
         area = flow[AREA, k] * narrowing
-        row = rows[k]
-        if not table[row, START_AREA] <= area < table[row + 1, START_AREA]:
-            row = rows[k] = find_row(table, row, START_AREA, area)
+        if not table[rows[k], START_AREA] <= area < table[rows[k] + 1, START_AREA]:
+            rows[k] = find_row(table, rows[k], START_AREA, area)
+        row = max(rows[k], 0)
         extra, start_width = area - table[row, START_AREA], table[row, START_WIDTH]
         width = np.sqrt(start_width * start_width + 2 * table[row, FLARE] * extra)
         t = 2 * extra / (start_width + width)

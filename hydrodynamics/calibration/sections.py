@@ -1,0 +1,244 @@
+"""The two-step calibration of cross sections to altimetry (Moore et al. 2016, 6.4).
+
+Step 1 moves the sections' datums, which must fall downstream, to fit levels weighted by their
+errors. Step 2 opens or closes the sections to fit the annual amplitudes at virtual stations,
+interpolating between stations. A change of opening also moves the mean level, so the steps
+alternate, and end with the first.
+
+The paper compares each height with the model's long-term mean. Here it meets the model's level of
+its own moment, so that the seasons in which a place happened to be crossed do not bias its datum.
+"""
+
+import warnings
+
+import numpy as np
+from pydantic import Field
+from scipy.optimize import isotonic_regression
+
+from hydrodynamics.calibration.comparison import (
+    MODEL_ERROR_M,
+    STATION_LENGTH_M,
+    compare_levels,
+    usable,
+)
+from hydrodynamics.calibration.sampling import Sampler
+from hydrodynamics.calibration.search import Search, minimise
+from hydrodynamics.case import Case
+from hydrodynamics.grid import Grid
+from hydrodynamics.network import NormalDepth, RatingCurve, River
+from hydrodynamics.sections import ShapedSections
+from riverecho.aliases import FloatArray, Progress
+from riverecho.errors import InputError
+from riverecho.products import Observations
+from riverecho.settings import Settings
+
+_DATUMS, _CROSSINGS_PER_DATUM = 39, 5
+_LEAST_SLOPE = 1e-6
+_DATUM_RANGE_M, _OPENING_RANGE = 5.0, 4.0
+"""How far one step may move a datum, and by what factor it may change a width."""
+# Weak priors on the change from one datum, or one station, to the next. They decide only where
+# the observations do not.
+_DATUM_WANDER_M, _OPENING_WANDER = 2.0, 0.4
+_AMPLITUDE_ERROR = 0.02
+_SUSPECT_SHIFT_M = 15.0
+_NO_STATIONS = (
+    "no length of river has eight crossings spread over the seasons, so only the datums were "
+    "fitted; give more heights, or a longer station length"
+)
+
+
+class SectionFitting(Settings):
+    """Choices in fitting a reach's sections to observed levels."""
+
+    reach: str | None = None
+    """The reach that the observations lie on; by default the one with the outlet."""
+    datum_spacing_m: float | None = Field(None, gt=0)
+    """Between the datums that are fitted. By default there are 39, or one for five crossings."""
+    falling: bool = True
+    """Whether the fitted datums must fall downstream."""
+    station_length_m: float = Field(STATION_LENGTH_M, gt=0)
+    """Crossings within this length of river make one virtual station."""
+    model_error_m: float = Field(MODEL_ERROR_M, gt=0)
+    """What even a calibrated model will miss a level by. It is added to each level's error."""
+    rounds: int = Field(2, ge=0)
+    """How often the openings are fitted. With 0 only the datums are."""
+    search: Search = Search(optimiser="least-squares", generations=40, population=5)
+
+
+def calibrate_sections(
+    case: Case,
+    observations: Observations,
+    settings: SectionFitting = SectionFitting(),
+    *,
+    stations: Observations | None = None,
+    progress: Progress | None = None,
+) -> Case:
+    """The case with one reach's sections fitted to levels on the sections' vertical datum.
+
+    Amplitudes come from ``stations``, a repeat orbit's crossings, or else from ``observations``
+    too. Tributaries rise and fall with their junctions.
+    """
+    reach = case.river.reach(settings.reach).name
+    observations = usable(observations, case, reach)
+    stations = observations if stations is None else usable(stations, case, reach)
+    case, knots_m = _prepared(case, reach, len(observations), settings)
+    case = _shifted_roughly(case, reach, knots_m, observations, settings)
+    for done in range(settings.rounds + 1):
+        if done:
+            if (opened := _fit_openings(case, reach, stations, settings)) is None:
+                warnings.warn(_NO_STATIONS, stacklevel=2)
+                break
+            case = _shifted_roughly(opened, reach, knots_m, observations, settings)
+        case = _fit_datums(case, reach, knots_m, observations, settings)
+        if progress:
+            progress(done + 1, settings.rounds + 1)
+    return case
+
+
+def _prepared(
+    case: Case, reach: str, crossings: int, settings: SectionFitting
+) -> tuple[Case, FloatArray]:
+    """The case with enough sections, and the chainages of those whose datums are fitted."""
+    river, sections = case.river, case.river.reach(reach).sections
+    given_m = sections.chainage_m
+    intervals = np.clip(crossings // _CROSSINGS_PER_DATUM, 2, _DATUMS) - 1
+    spacing_m = settings.datum_spacing_m or np.ptp(given_m) / intervals
+    if (count := np.ptp(given_m) / spacing_m) > 500:
+        raise InputError(f"a spacing of {spacing_m:g} m makes {count:.0f} datums; keep under 500")
+    if isinstance(river.outlet, NormalDepth):
+        river = river.replace(outlet=NormalDepth(river.outlet_slope))
+    if isinstance(sections, ShapedSections):
+        position = np.append(0, np.maximum(np.round(np.diff(given_m) / spacing_m), 1).cumsum())
+        sections = sections.resampled(np.interp(np.arange(position[-1] + 1), position, given_m))
+    wanted_m = np.linspace(given_m[0], given_m[-1], max(round(count), 1) + 1)
+    nearest = np.abs(sections.chainage_m - wanted_m[:, None]).argmin(axis=1)
+    knots_m = np.unique(sections.chainage_m[nearest])
+    return case.replace(river=river.with_sections(sections, reach)), knots_m
+
+
+def _shifted_roughly(
+    case: Case,
+    reach: str,
+    knots_m: FloatArray,
+    observations: Observations,
+    settings: SectionFitting,
+) -> Case:
+    """Move each datum by the median misfit near it, which brings the optimum within range."""
+    chainage_m = np.asarray(observations.chainage_m)
+    modelled_m = Sampler(case, observations.time_s, chainage_m, reach).levels_m()[:, 0]
+    count = max(_CROSSINGS_PER_DATUM, 2 * len(observations) // knots_m.size)
+    near = np.argsort(np.abs(chainage_m - knots_m[:, None]), axis=1)[:, :count]
+    offset_m = np.median((observations.level_m - modelled_m)[near], axis=1)
+    if abs(shift_m := np.median(offset_m)) > _SUSPECT_SHIFT_M:
+        warnings.warn(
+            f"the heights lie {shift_m:+.0f} m from the river's levels, and the sections follow "
+            "them; check that both have the same vertical datum",
+            stacklevel=3,
+        )
+    offset_m = _allowed(case.river, reach, knots_m, offset_m[:, None], settings)
+    return _raised(case, reach, knots_m, offset_m[:, 0])
+
+
+def _fit_datums(
+    case: Case,
+    reach: str,
+    knots_m: FloatArray,
+    observations: Observations,
+    settings: SectionFitting,
+) -> Case:
+    sampler = Sampler(case, observations.time_s, np.asarray(observations.chainage_m), reach)
+    to_nodes = _interpolation(_places_m(sampler.model.grid, reach), knots_m)
+    sigma_m = np.hypot(observations.sigma_m, settings.model_error_m)[:, None]
+
+    def misfits(trials: FloatArray) -> FloatArray:
+        offset_m = _allowed(case.river, reach, knots_m, trials, settings)
+        level_m = sampler.levels_m(bed_offset_m=to_nodes @ offset_m)
+        priors = np.vstack([np.diff(offset_m, axis=0), trials - offset_m]) / _DATUM_WANDER_M
+        return np.vstack([(level_m - observations.level_m[:, None]) / sigma_m, priors])
+
+    bound = np.full(knots_m.size, _DATUM_RANGE_M)
+    best = minimise(misfits, 0 * bound, -bound, bound, settings.search, robust=True)
+    offset_m = _allowed(case.river, reach, knots_m, best[:, None], settings)
+    return _raised(case, reach, knots_m, offset_m[:, 0])
+
+
+def _fit_openings(
+    case: Case, reach: str, observations: Observations, settings: SectionFitting
+) -> Case | None:
+    fit = compare_levels(case, observations, reach)
+    if not (stations := fit.stations(settings.station_length_m, settings.model_error_m)):
+        return None
+    observed_m = fit.amplitudes_m(stations)[:, :1]
+    error_m = np.hypot([[each.error_m] for each in stations], _AMPLITUDE_ERROR * observed_m)
+    stations_m = np.array([each.chainage_m for each in stations])
+    sampler = Sampler(case, observations.time_s, fit.chainage_m, reach)
+    grid = sampler.model.grid
+    to_nodes = _interpolation(grid.chainage_m, stations_m) * (grid.reach == reach)[:, None]
+
+    def misfits(trials: FloatArray) -> FloatArray:
+        level_m = sampler.levels_m(width_factor=np.exp(to_nodes @ trials))
+        anomaly_m = level_m - fit.mean_level_m[:, None]
+        amplitude_m = np.array([each.amplitude_m(anomaly_m) for each in stations])
+        prior = np.diff(trials, axis=0) / _OPENING_WANDER
+        return np.vstack([(amplitude_m - observed_m) / error_m, prior])
+
+    bound = np.full(len(stations), np.log(_OPENING_RANGE))
+    best = minimise(misfits, 0 * bound, -bound, bound, settings.search, robust=True)
+    sections = case.river.reach(reach).sections
+    widened = sections.adjusted(0, np.exp(np.interp(sections.chainage_m, stations_m, best)))
+    return case.replace(river=case.river.with_sections(widened, reach))
+
+
+def _allowed(
+    river: River, reach: str, knots_m: FloatArray, offset_m: FloatArray, settings: SectionFitting
+) -> FloatArray:
+    """The offsets (knots, members) nearest to these that meet the constraints."""
+    sections = river.reach(reach).sections
+    bed_m = np.interp(knots_m, sections.chainage_m, sections.bed_m) + _LEAST_SLOPE * knots_m
+    allowed_m, weights = offset_m.copy(), np.ones(knots_m.size)
+    # A rating curve ties the outlet's levels to its bed.
+    if pinned := isinstance(river.outlet, RatingCurve) and reach == river.main.name:
+        allowed_m[-1], weights[-1] = 0, 1e9
+    if settings.falling:
+        for trial in allowed_m.T:
+            trial[:] = (
+                isotonic_regression(bed_m + trial, weights=weights, increasing=False).x - bed_m
+            )
+    if pinned:
+        allowed_m[-1] = 0
+    return allowed_m
+
+
+def _raised(case: Case, reach: str, knots_m: FloatArray, offset_m: FloatArray) -> Case:
+    river = case.river
+    for each in river.reaches:
+        places_m = _place_on(case.river, each.name, each.sections.chainage_m, reach)
+        if places_m is not None:
+            raised = each.sections.adjusted(np.interp(places_m, knots_m, offset_m))
+            river = river.with_sections(raised, each.name)
+    return case.replace(river=river)
+
+
+def _place_on(river: River, name: str, chainage_m: FloatArray, reach: str) -> FloatArray | None:
+    """Where water from places on one reach enters another; None if it never does."""
+    for each in river.path_to_outlet(river.reach(name)):
+        if each.name == reach:
+            return chainage_m
+        if each.joins is not None:
+            chainage_m = np.full(chainage_m.shape, river.junction_m(each))
+    return None
+
+
+def _places_m(grid: Grid, reach: str) -> FloatArray:
+    """``_place_on`` for every node, with NaN for None."""
+    places_m = np.empty(len(grid))
+    for name, nodes in grid.nodes_of.items():
+        found_m = _place_on(grid.river, name, grid.chainage_m[nodes], reach)
+        places_m[nodes] = np.nan if found_m is None else found_m
+    return places_m
+
+
+def _interpolation(places_m: FloatArray, knots_m: FloatArray) -> FloatArray:
+    """The matrix (places, knots) that is linear between knots, level beyond, and 0 at NaN."""
+    columns = [np.interp(places_m, knots_m, each) for each in np.eye(knots_m.size)]
+    return np.nan_to_num(np.transpose(columns))

@@ -1,0 +1,79 @@
+"""The law at the end of each reach: that of the outlet, or the level of the water beyond it.
+
+Where that water is too low to hold a reach back, the reach falls freely into it: at its critical
+depth, or at its normal depth if it is steep.
+"""
+
+import numpy as np
+
+from hydrodynamics.scheme.layout import (
+    BY_DOWN,
+    BY_UP,
+    DEPTH,
+    DISCHARGE,
+    FRICTION,
+    FRICTION_DECAY,
+    GRAVITY_MS2,
+    INVERSE_WIDTH,
+    LEVEL,
+    NORMAL_OUTLET,
+    OFFSET,
+    RATED_OUTLET,
+    Block,
+    Network,
+    kernel,
+)
+from hydrodynamics.sections import Sections
+from riverecho.aliases import FloatArray
+
+_JUNCTION_LOSS_M = 1e-6
+"""Equal levels are imposed as a link that loses this much head at critical flow."""
+_DEPTHS_M = np.geomspace(1e-4, 1e3, 500)
+
+
+def critical_curve(sections: Sections) -> FloatArray:
+    """Depths of the last section, and the discharges that are critical at them (2, points).
+
+    A compound section can be critical at several depths. This keeps to the lowest.
+    """
+    area_m2 = sections.hydraulics(sections.chainage_m[-1:], _DEPTHS_M[None]).flowing_area_m2[0]
+    width_m = np.maximum(np.gradient(area_m2, _DEPTHS_M), 0.5 * area_m2 / _DEPTHS_M)
+    critical_m3s, root = area_m2 * np.sqrt(GRAVITY_MS2 * area_m2 / width_m), np.sqrt(_DEPTHS_M)
+    rising_m3s = np.maximum.accumulate(critical_m3s / root) * root
+    return np.array([np.append(0, _DEPTHS_M), np.append(0, rising_m3s)])
+
+
+@kernel
+def _on_curve(curve: FloatArray, x: float) -> tuple[float, float]:
+    """The value and slope of a polyline (2, points) that goes on straight beyond its ends."""
+    before, after = 0, curve.shape[1] - 1
+    while after - before > 1:
+        middle = (before + after) // 2
+        before, after = (middle, after) if curve[0, middle] <= x else (before, middle)
+    slope = (curve[1, after] - curve[1, before]) / (curve[0, after] - curve[0, before])
+    return curve[1, before] + slope * (x - curve[0, before]), slope
+
+
+@kernel
+def linearise_exits(network: Network, block: Block) -> None:
+    wet, link, members = block.wet, block.link, block.members
+    for index in range(network.exits.size):
+        node, is_outlet = network.exits[index], index == network.exits.size - 1
+        for member in range(members):
+            k, by_down = node * members + member, 0.0
+            q = network.exit_root_slope[index] / np.sqrt(wet[FRICTION, k])
+            by_up = 0.5 * q * wet[FRICTION_DECAY, k]
+            if is_outlet and network.outlet == RATED_OUTLET:
+                q, by_up = _on_curve(network.rating, wet[LEVEL, k])
+            elif not (is_outlet and network.outlet == NORMAL_OUTLET):
+                critical, growth = _on_curve(network.exit_critical[index], wet[DEPTH, k])
+                narrowing = block.fixed[INVERSE_WIDTH, k]
+                if critical > q * narrowing:
+                    q, by_up = critical / narrowing, growth / narrowing
+                beyond = network.downstream[node] * members + member
+                tail = block.tail_level_m[member] if is_outlet else wet[LEVEL, beyond]
+                # Either the fall or the spare capacity must vanish: aim at the one that is less.
+                if by_up * (wet[LEVEL, k] - tail) <= q - block.flow[DISCHARGE, k]:
+                    by_up = by_down = q / _JUNCTION_LOSS_M
+                    q = by_up * (wet[LEVEL, k] - tail)
+            link[OFFSET, k], link[BY_UP, k], link[BY_DOWN, k] = q, by_up, by_down
