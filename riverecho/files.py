@@ -25,6 +25,15 @@ def existing_file(path: PathLike) -> Path:
     return file
 
 
+def first_bytes(path: PathLike) -> bytes:
+    """Enough of a file's start to tell its format. A pipe is left unread, and gives nothing."""
+    file = existing_file(path)
+    if not file.is_file():
+        return b""
+    with file.open("rb") as stream:
+        return stream.read(16)
+
+
 def read_text(path: PathLike) -> str:
     """The text of a file in UTF-8, UTF-16 or Windows-1252, with plain line ends."""
     file = existing_file(path)

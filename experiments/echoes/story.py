@@ -15,6 +15,8 @@ from riverecho.timescales import to_datetime64
 from simulator import Simulated, simulate
 
 _CLASSICS = ("ocog", "threshold", "nppr", "mwapp")
+_SHOWN_M = 4.0
+"""Of the radargram, above and below the river."""
 
 
 def sections(levels: EchoLevels) -> list[Section]:
@@ -85,8 +87,10 @@ def _retracking(crossing: Crossing, simulated: Simulated, waveforms: Waveforms) 
         [[name, *_outcome(crossing, simulated, each)] for name, each in heights.items()],
         "This one crossing, by each retracker.",
     )
-    picture = Picture(radargram_figure(waveforms, shown, true_m), caption)
-    return Section("From waveforms to one level", [text, picture, table])
+    radargram = radargram_figure(waveforms, shown, true_m)
+    middle_m = float(truth.height_at(*truth.middle))
+    radargram.axes[0].set_ylim(middle_m - _SHOWN_M, middle_m + _SHOWN_M)
+    return Section("From waveforms to one level", [text, Picture(radargram, caption), table])
 
 
 def _outcome(crossing: Crossing, simulated: Simulated, heights: Heights) -> list[str]:

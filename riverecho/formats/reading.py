@@ -129,6 +129,14 @@ def open_bursts(
         return found.bursts(file, BurstRequest(region, calibrated, calibration))
 
 
+def holds_bursts(path: PathLike) -> bool:
+    """Whether the file is one for ``open_bursts``."""
+    if _is_cryosat2_binary(path, "echoes"):
+        return False
+    with open_variables(path) as file:
+        return _recognise(file).bursts is not None
+
+
 def _is_cryosat2_binary(path: PathLike, wanted: str) -> bool:
     """Also refuses, by name, the other files that are often given in place of netCDF."""
     with existing_file(path).open("rb") as stream:

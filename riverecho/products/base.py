@@ -122,7 +122,8 @@ class Product:
                 raise InputError(f"{self.kind}: {name} has shape {array.shape}; give ({axes})")
 
     @classmethod
-    def variables(cls) -> dict[str, Variable]:
+    @cache
+    def variables(cls) -> Mapping[str, Variable]:
         """The declaration of each array field."""
         fields = dataclasses.fields(cls)
         return {each.name: each.metadata["variable"] for each in fields if each.metadata}

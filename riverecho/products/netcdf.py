@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from riverecho import __version__
 from riverecho.aliases import PathLike
 from riverecho.errors import InputError
-from riverecho.files import atomic_path, existing_file
+from riverecho.files import atomic_path, existing_file, first_bytes
 from riverecho.products.base import Product, Variable, stored_name
 
 _P = TypeVar("_P", bound=Product)
@@ -26,6 +26,11 @@ _CHUNK_BYTES = 2**20
 _COORDINATES = ("time_s", "lat", "lon")
 
 
+def is_netcdf(path: PathLike) -> bool:
+    """Whether the file starts as netCDF does."""
+    return first_bytes(path).startswith((b"\x89HDF", b"CDF\x01", b"CDF\x02", b"CDF\x05"))
+
+
 @contextmanager
 def open_netcdf(path: PathLike) -> Iterator[Any]:
     """A netCDF file open for reading. A damaged one raises ``InputError``, then or later."""
@@ -34,9 +39,7 @@ def open_netcdf(path: PathLike) -> Iterator[Any]:
         with netCDF4.Dataset(file) as dataset:
             yield dataset
     except (OSError, RuntimeError) as error:
-        with file.open("rb") as stream:
-            is_netcdf = stream.read(4).startswith((b"\x89HDF", b"CDF"))
-        if not is_netcdf:
+        if not is_netcdf(file):
             raise InputError(f"{file}: not a netCDF file; check that it is the right one") from None
         reason = getattr(error, "strerror", None) or error
         raise InputError(
