@@ -15,7 +15,7 @@ from riverecho.errors import InputError
 from riverecho.parallel import thread_map
 from riverecho.products import Bursts, Waveforms
 from simulator.echo.bursts import BurstSynthesiser
-from simulator.echo.illumination import View
+from simulator.echo.illumination import View, views_along
 from simulator.echo.profiles import pulse_limited_echo, tracking_echo
 from simulator.echo.scatterers import CENTRE, THICKNESS, Scatterers
 from simulator.plan import Plan
@@ -95,12 +95,8 @@ class Flight:
             yield echoes, reporter.truth(records, clipped)
 
     def _views(self, time_s: FloatArray, window_m: FloatArray) -> list[View]:
-        track, reach_rad = self._track, self.world.reach_rad
-        axes = track.antenna_axes(time_s, self._ancillary.attitude_rad(time_s))
-        vectors = (track.position_m(time_s), track.velocity_m_s(time_s), axes[:, 0], axes[:, 1])
-        columns = [map(tuple, each.tolist()) for each in vectors]
-        rows = zip(*columns, window_m.tolist(), time_s.tolist(), strict=True)
-        return [View._make((*row, reach_rad)) for row in rows]
+        attitude_rad = self._ancillary.attitude_rad(time_s)
+        return views_along(self._track, time_s, attitude_rad, window_m, self.world.reach_rad)
 
     def _steer(
         self,

@@ -21,8 +21,9 @@ def iq_figure(bursts: Bursts, index: int | None = None) -> Figure:
     trace.plot(time_us, samples.real, lw=1, label="I")
     trace.plot(time_us, samples.imag, lw=1, label="Q")
     trace.set(xlabel="Time in the pulse (µs)", ylabel=_unit(bursts), title=f"Pulse {pulse}")
+    trace.margins(y=0.15)
     trace.legend(loc="upper right", ncols=2)
-    figure.suptitle(_title(bursts, index))
+    figure.suptitle(_title(bursts))
     return figure
 
 
@@ -31,7 +32,7 @@ def delay_doppler_figure(bursts: Bursts, index: int | None = None) -> Figure:
     index = len(bursts) // 2 if index is None else index
     figure, axes = style.new_figure(height=4.5)
     _draw_spectrum(axes, bursts, index)
-    figure.suptitle(_title(bursts, index))
+    figure.suptitle(_title(bursts))
     return figure
 
 
@@ -41,7 +42,7 @@ def burst_figure(bursts: Bursts, index: int | None = None) -> Figure:
     figure, (samples, spectrum) = style.new_figure(1, 2, width=11)
     _draw_samples(samples, bursts, index)
     _draw_spectrum(spectrum, bursts, index)
-    figure.suptitle(_title(bursts, index))
+    figure.suptitle(_title(bursts))
     return figure
 
 
@@ -78,5 +79,5 @@ def _unit(bursts: Bursts) -> str:
     return "Amplitude (√W)" if bursts.gain_db is None else "Amplitude (counts)"
 
 
-def _title(bursts: Bursts, index: int) -> str:
+def _title(bursts: Bursts) -> str:
     return f"One burst of {bursts.instrument.name} ({style.origin(bursts)})"

@@ -10,7 +10,8 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from experiments.figures import style
-from riverecho.products import Bursts, Waveforms
+from riverecho.aliases import FloatArray
+from riverecho.products import Bursts, Heights, Waveforms
 from simulator import Truth
 
 _PIXELS = 900
@@ -64,46 +65,55 @@ def draw_scene(axes: Axes, truth: Truth) -> Any:
     return land
 
 
-def tracking_figure(echoes: Bursts | Waveforms, truth: Truth, title: str = "") -> Figure:
-    """The scene, and under it each pulse-limited echo at the height it seems to come from."""
+def tracking_figure(
+    echoes: Bursts | Waveforms, truth: Truth, heights: Heights | None = None, title: str = ""
+) -> Figure:
+    """The scene, and under it each echo at the level that it seems to come from.
+
+    Bursts are shown as pulse-limited echoes, which is how the tracker sees them.
+    """
     figure, (above, below) = style.new_figure(2, height=6.5, height_ratios=[1, 1.6], sharex=True)
     draw_scene(above, truth)
     above.set(xlabel="", title=f"{title or truth.plan.scene.name} (simulated)")
-    instrument, received = echoes.instrument, truth[truth.received]
-    if isinstance(echoes, Bursts):
-        power = np.array([_pulse_limited(echoes[n : n + 1]) for n in range(len(echoes))])
-    else:
-        power = echoes.power
-    depth_m = (
-        np.arange(instrument.samples) - instrument.tracking_gate
-    ) * instrument.range_resolution_m
-    half_step_km = np.median(np.diff(truth.along_m)) / 2000 if len(truth) > 1 else 0.1
-    # Each echo is a column of its own, since the window jumps from one to the next.
-    along_km = np.add.outer(received.along_m / 1000, [-half_step_km, half_step_km]).ravel()
-    height_m = np.repeat(received.tracked_m, 2)[:, None] - depth_m
-    shown = np.repeat(style.decibels(power, -50), 2, axis=0)[:-1, :-1]
-    shown[1::2] = np.nan
-    mesh = below.pcolormesh(
-        np.broadcast_to(along_km[:, None], height_m.shape),
-        height_m + instrument.range_resolution_m / 2,
-        shown,
-        cmap=style.POWER_MAP,
-        rasterized=True,
-    )
+    mesh = _draw_echoes(below, *_placed(echoes, truth))
     figure.colorbar(mesh, ax=[above, below], label="Echo power (dB below the peak)", aspect=35)
     along_km = truth.along_m / 1000
     below.plot(along_km, truth.surface_m, color=style.SKY, lw=1.5, label="Surface at nadir")
     below.plot(along_km, truth.tracked_m, color=style.GREEN, lw=1.2, label="Tracking gate")
     _mark_lost(below, truth)
+    if heights is not None:
+        along_km = truth.world.track.frame.to_xy(heights.lat, heights.lon)[0] / 1000
+        below.plot(along_km, heights.level_m, "o", ms=4, mfc="white", mec="k", label="Retracked")
     below.set(xlabel="Along the track (km)", ylabel="Apparent level (m)")
-    below.legend(loc="lower left", fontsize="small", ncols=3)
+    figure.legend(loc="outside lower center", fontsize="small", ncols=4, frameon=False)
     return figure
 
 
-def _pulse_limited(burst: Bursts) -> np.ndarray:
-    spectrum = np.fft.fftshift(np.fft.fft(burst.iq[0, 0]), axes=-1)
-    gain_db = 0.0 if burst.gain_db is None else burst.gain_db[0]
-    return (np.abs(spectrum) ** 2).mean(axis=0) * 10 ** (-gain_db / 10)
+def _placed(echoes: Bursts | Waveforms, truth: Truth) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """Each echo's place along the track, the level of each of its gates, and their power."""
+    instrument = echoes.instrument
+    if isinstance(echoes, Waveforms):
+        along_m = truth.world.track.frame.to_xy(echoes.lat, echoes.lon)[0]
+        gates = np.arange(echoes.power.shape[1], dtype=float)[:, None]
+        return along_m, (echoes.height_at(gates) - echoes.geoid_m).T, echoes.power
+    spectra = (np.fft.fftshift(np.fft.fft(burst[0]), axes=-1) for burst in echoes.iq)
+    power = np.array([(np.abs(each) ** 2).mean(axis=0) for each in spectra], dtype=float)
+    if echoes.gain_db is not None:
+        power *= 10 ** (-echoes.gain_db[:, None] / 10)
+    gates = np.arange(instrument.samples) - instrument.tracking_gate
+    level_m = truth.tracked_m[truth.received, None] - gates * instrument.range_resolution_m
+    return truth.along_m[truth.received], level_m, power
+
+
+def _draw_echoes(axes: Axes, along_m: FloatArray, level_m: FloatArray, power: FloatArray) -> Any:
+    """Each echo is a column of its own, since the window jumps from one to the next."""
+    half_step_m = np.median(np.diff(along_m)) / 2 if along_m.size > 1 else 100.0
+    sides_km = np.add.outer(along_m, [-half_step_m, half_step_m]).reshape(-1, 1) / 1000
+    tops_m = np.repeat(level_m + (level_m[:, :1] - level_m[:, 1:2]) / 2, 2, axis=0)
+    shown = np.repeat(style.decibels(power, -50), 2, axis=0)[:-1, :-1]
+    shown[1::2] = np.nan
+    corners = np.broadcast_arrays(sides_km, tops_m)
+    return axes.pcolormesh(*corners, shown, cmap=style.POWER_MAP, rasterized=True)
 
 
 def _draw_window(axes: Axes, truth: Truth) -> None:

@@ -15,6 +15,7 @@ from riverecho.earth import LIGHT_SPEED_M_S
 from riverecho.instruments import Instrument
 from simulator.echo import scatterers as layout
 from simulator.echo.scatterers import TILE
+from simulator.track import Track
 
 OFFSET, RATE, REAL, IMAGINARY, _SIGHT = (row * TILE for row in range(5))
 """Where each result starts in the array that ``illuminate`` fills."""
@@ -47,6 +48,20 @@ class View(NamedTuple):
         """The range rate of whatever lies on the boresight."""
         (rx, ry, rz), (fx, fy, fz), (vx, vy, vz) = self.right, self.forward, self.velocity_m_s
         return vx * (ry * fz - rz * fy) + vy * (rz * fx - rx * fz) + vz * (rx * fy - ry * fx)
+
+
+def views_along(
+    track: Track,
+    time_s: FloatArray,
+    attitude_rad: FloatArray,
+    window_m: FloatArray,
+    reach_rad: float,
+) -> list[View]:
+    axes = track.antenna_axes(time_s, attitude_rad)
+    vectors = (track.position_m(time_s), track.velocity_m_s(time_s), axes[:, 0], axes[:, 1])
+    columns = [map(tuple, each.tolist()) for each in vectors]
+    rows = zip(*columns, window_m.tolist(), time_s.tolist(), strict=True)
+    return [View._make((*row, reach_rad)) for row in rows]
 
 
 class Radar(NamedTuple):
