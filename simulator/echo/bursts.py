@@ -24,7 +24,8 @@ from simulator.echo.patches import WIDTH, add_patch
 from simulator.echo.scatterers import IS_FACET, TILE, Scatterers
 
 _F = np.float32
-_STEPS = 512
+_STEP_BITS = 9
+_STEPS = 1 << _STEP_BITS
 """Places between two cells at which the kernel is tabulated."""
 _BETA = 9.0
 _SPARE_ROWS = 8
@@ -135,8 +136,8 @@ def _spread(
     half, top = _F(samples / 2), _F(rows - 2 * _ROWS_AT_ONCE)
     per_m, per_m_s = _F(scales.gates_per_m), _F(scales.gates_per_m_s)
     rows_per_m_s, rows_per_m2_s = _F(scales.rows_per_m_s), _F(scales.rows_per_m2_s)
-    lit, steps = np.empty(lit_at.LIT_SIZE, _F), np.empty(2 * TILE, np.int32)
-    low, high = rows, 0
+    lit, places = np.empty(lit_at.LIT_SIZE, _F), np.empty(3 * TILE, np.int32)
+    low, high = grid.size, 0
     for tile in range(len(bounds)):
         if not may_echo(bounds, tile, view, half / per_m):
             continue
@@ -151,20 +152,25 @@ def _spread(
             lit[lit_at.IMAGINARY + n] *= passed
             heard = (passed > 0) & (row >= 0) & (row < top)
             heard &= (lit[lit_at.REAL + n] != 0) | (lit[lit_at.IMAGINARY + n] != 0)
-            steps[n] = np.int32(row * _F(_STEPS) if heard else _F(-1))
-            steps[TILE + n] = np.int32((gate + half) * _F(2 * _STEPS) if heard else _F(0))
+            down = np.int32(row * _F(_STEPS) if heard else _F(0))
+            across = np.int32((gate + half) * _F(2 * _STEPS) if heard else _F(0))
+            cell = (down >> _STEP_BITS) * stride + (across >> _STEP_BITS)
+            places[n] = cell if heard else -1
+            places[TILE + n] = down & (_STEPS - 1)
+            places[2 * TILE + n] = across & (_STEPS - 1)
         for n in range(TILE):
-            if steps[n] >= 0:
-                row, i = steps[n] // _STEPS, steps[n] % _STEPS
-                column, j = steps[TILE + n] // _STEPS, steps[TILE + n] % _STEPS
+            start = places[n]
+            if start >= 0:
                 real, imaginary = lit[lit_at.REAL + n], lit[lit_at.IMAGINARY + n]
-                add_patch(grid, row * stride + column, stride, taps, i, j, real, imaginary)
-                low, high = min(low, row), max(high, row + WIDTH)
+                i, j = places[TILE + n], places[2 * TILE + n]
+                add_patch(grid, start, stride, taps, i, j, real, imaginary)
+                low, high = min(low, start), max(high, start)
+    first, last = low // stride, high // stride + WIDTH
     # The grid is periodic in range.
-    for row in range(low, high):
+    for row in range(first, last):
         for column in range(WIDTH):
             grid[row, column] += grid[row, 2 * samples + column]
-    return min(low, high), high
+    return min(first, last), last
 
 
 @njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
