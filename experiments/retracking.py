@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from experiments.execution import parallel_map
+from processor.interferometry import Interferometry
 from processor.retrackers import (
     DEFAULT_RETRACKER,
     RETRACKERS,
@@ -36,6 +37,7 @@ class Job:
     mask: WaterMask | None = None
     dem: Grid | None = None
     geoid: Grid | None = None
+    interferometry: Interferometry | None = Interferometry()
     region: str | None = None
     repair: bool = False
     repair_deviations: float | None = None
@@ -70,6 +72,8 @@ def choose_retracker(
 
 def retrack_files(files: Sequence[Path], job: Job, progress: Progress) -> list[Outcome]:
     """The outcome of each file, in the order given."""
+    if len(files) == 1:  # it has all the threads to itself
+        return [_attempt(job, files[0], progress)]
     outcomes = {}
     for index, outcome in parallel_map(partial(_attempt, job), files):
         outcomes[index] = outcome
@@ -100,11 +104,11 @@ def summary(heights: Heights) -> str:
     return f"{heights.valid.sum()} heights from {len(heights)} waveforms{reasons}"
 
 
-def _attempt(job: Job, file: Path) -> Outcome:
+def _attempt(job: Job, file: Path, progress: Progress | None = None) -> Outcome:
     try:
         with warnings.catch_warnings(record=True) as caught:
             waveforms = read_waveforms(file, job.region)
-            heights = _retrack(job, file, waveforms)
+            heights = _retrack(job, file, waveforms, progress)
     except InputError as error:
         return Outcome(file, fault=str(error))
     except Exception as error:  # a night's other files must survive even a bug
@@ -113,11 +117,19 @@ def _attempt(job: Job, file: Path) -> Outcome:
     return Outcome(file, heights, notes)
 
 
-def _retrack(job: Job, file: Path, waveforms: Waveforms) -> Heights:
+def _retrack(job: Job, file: Path, waveforms: Waveforms, progress: Progress | None) -> Heights:
     if job.repair or job.repair_deviations is not None:
         waveforms = repair(waveforms, job.repair_deviations)
     try:
-        return retrack(waveforms, job.retracker, mask=job.mask, dem=job.dem, geoid=job.geoid)
+        return retrack(
+            waveforms,
+            job.retracker,
+            mask=job.mask,
+            dem=job.dem,
+            geoid=job.geoid,
+            interferometry=job.interferometry,
+            progress=progress,
+        )
     except InputError as error:
         raise InputError(f"{file}: {error}") from None
 
@@ -130,9 +142,10 @@ def _notes(job: Job, file: Path, waveforms: Waveforms, heights: Heights) -> list
         )
     if job.geoid is not None and (missed := np.isnan(heights.level_m[heights.valid]).sum()):
         notes.append(f"{file}: the geoid does not cover {missed} heights, which have no level_m")
+    # An interferometer's phase is unwrapped with a mask or a DEM, whatever the retracker.
+    unwraps = waveforms.phase_rad is not None and job.interferometry is not None
     for name, given in (("mask", job.mask), ("dem", job.dem)):
-        # An interferometer's phase is unwrapped with them, whatever the retracker.
-        if given is not None and name not in job.retracker.uses and waveforms.phase_rad is None:
+        if given is not None and name not in job.retracker.uses and not unwraps:
             notes.append(
                 f'"{job.retracker.name}" makes no use of --{name}; to select heights by it, '
                 "give it to `riverecho levels`"

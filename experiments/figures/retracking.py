@@ -34,7 +34,7 @@ def waveform_figure(
         shown = {name: locate(echo, name) for name in suited}
     else:
         shown = {name: found[np.array([record])] for name, found in answers.items()}
-    peak = np.max(echo.power, where=np.isfinite(echo.power), initial=0.0) or 1.0
+    peak = float(np.max(echo.power, where=np.isfinite(echo.power), initial=0.0)) or 1.0
     figure, (whole, near) = new_figure(1, 2, height=4.2, width=10, width_ratios=[3, 2], sharey=True)
     for axes in (whole, near):
         axes.plot(echo.power[0] / peak, ".-" if axes is near else "-", c=GREY, lw=1, label="echo")

@@ -73,7 +73,7 @@ def _training_echoes(rng: np.random.Generator) -> FloatArray:
     """Rough water, smooth water and mirrors; a third have a second surface, near or far."""
     count, gates = _TRAINING_ECHOES, 2 * _GATES
     rough, mirror = rng.random(count) < 0.4, rng.random(count) < 0.4
-    values = {
+    values: dict[str, FloatArray | float] = {
         "gate": rng.uniform(60, 61, count),
         "wave_variance": np.where(rough, rng.uniform(0, 2, count) ** 2, 0.0),
         "log_smoothness": np.where(rough, 0.0, np.log(10) * rng.uniform(4, 6.5, count)),

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numba import njit
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from processor.retrackers.interface import Retracked
 from processor.retrackers.screening import rows_of, speckle
@@ -49,7 +49,7 @@ class Spans:
         """Whether each gate lies in each span (spans, gates)."""
         return (np.arange(gates) >= self.start[:, None]) & (np.arange(gates) < self.stop[:, None])
 
-    def __getitem__(self, chosen: NDArray[np.generic]) -> "Spans":
+    def __getitem__(self, chosen: IntArray | BoolArray) -> "Spans":
         return Spans(self.row[chosen], self.start[chosen], self.stop[chosen], self.floor[chosen])
 
 

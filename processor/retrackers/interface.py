@@ -1,7 +1,8 @@
 """What a retracker is given, and what it gives back."""
 
 import dataclasses
-from collections.abc import Mapping
+import itertools
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -80,8 +81,8 @@ class Retracked:
         """A copy whose ``rows`` are those of ``other``, with NaN for what only one of them has."""
         count = len(self.gate)
         return Retracked(
-            **_spliced(self._arrays(), other._arrays(), rows, count),
-            parameters=_spliced(self.parameters, other.parameters, rows, count),
+            **_spliced([(slice(None), self._arrays()), (rows, other._arrays())], count),
+            parameters=_spliced([(slice(None), self.parameters), (rows, other.parameters)], count),
         )
 
     def spread(
@@ -90,18 +91,32 @@ class Retracked:
         """These answers as the ``rows`` of ``count`` waveforms, of which the ``others`` fail."""
         return Retracked.at(np.full(count, np.nan), others).updated(rows, self)
 
+    @classmethod
+    def concatenate(cls, parts: Sequence["Retracked"]) -> "Retracked":
+        """The rows of ``parts`` in order, with NaN for what only some of them have."""
+        ends = np.cumsum([0, *(len(part.gate) for part in parts)])
+        rows = [slice(*pair) for pair in itertools.pairwise(ends)]
+        arrays = _spliced(zip(rows, (part._arrays() for part in parts), strict=True), ends[-1])
+        values = _spliced(zip(rows, (part.parameters for part in parts), strict=True), ends[-1])
+        return cls(**arrays, parameters=values)
+
     def _arrays(self) -> dict[str, Any]:
-        return {name: each for name, each in vars(self).items() if isinstance(each, np.ndarray)}
+        fields = {**vars(self), "parameters": None}
+        return {name: np.asarray(each) for name, each in fields.items() if each is not None}
 
 
 def _spliced(
-    old: Mapping[str, NDArray[Any]], new: Mapping[str, NDArray[Any]], rows: NDArray[Any], count: int
+    layers: Iterable[tuple[Any, Mapping[str, NDArray[Any]]]], count: int
 ) -> dict[str, Any]:
-    spliced = {}
-    for name, sample in {**old, **new}.items():
-        values = old[name].copy() if name in old else np.full((count, *sample.shape[1:]), np.nan)
-        values[rows] = new.get(name, np.nan)
-        spliced[name] = values
+    """Named arrays of ``count`` rows, with each layer's written over its rows in turn."""
+    spliced: dict[str, Any] = {}
+    for rows, arrays in layers:
+        for name, values in arrays.items():
+            if name not in spliced:
+                blank = np.int8(0) if name == "flag" else np.nan
+                spliced[name] = np.full((count, *np.shape(values)[1:]), blank)
+        for name, values in spliced.items():
+            values[rows] = arrays.get(name, np.nan)
     return spliced
 
 
@@ -113,6 +128,8 @@ class Retracker(Settings):
     """The ways of forming waveforms that it can retrack."""
     uses: ClassVar[tuple[str, ...]] = ()
     """Which of ``"mask"`` and ``"dem"`` it takes into account."""
+    needs_neighbours: ClassVar[bool] = True
+    """If not, a long pass is given to it in blocks, which bounds its memory."""
 
     def locate(self, waveforms: Waveforms, surroundings: Surroundings) -> Retracked:
         """Retrack at least one waveform, in the order of the pass.

@@ -9,7 +9,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from numba import njit
-from numpy.typing import NDArray
 
 from processor.retrackers.screening import rows_of
 from riverecho.aliases import BoolArray, FloatArray, IntArray
@@ -23,7 +22,7 @@ class Edges:
     foot: IntArray
     top: IntArray
 
-    def __getitem__(self, chosen: NDArray[np.generic]) -> "Edges":
+    def __getitem__(self, chosen: IntArray | BoolArray) -> "Edges":
         return Edges(self.row[chosen], self.foot[chosen], self.top[chosen])
 
 
@@ -42,7 +41,7 @@ def leading_edges(
     return Edges(row, foot, tops[row, foot].astype(int))
 
 
-def best_of_each(row: IntArray, cost: NDArray[np.generic] | None = None) -> IntArray:
+def best_of_each(row: IntArray, cost: FloatArray | None = None) -> IntArray:
     """For each value in the sorted ``row``, the index of its first or its cheapest entry."""
     order = np.arange(len(row)) if cost is None else np.lexsort((cost, row))
     return order[np.diff(row, prepend=-1) != 0]

@@ -1,16 +1,18 @@
 """The retracking stage: screen the waveforms, find the surface, and turn gates into heights."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
+from processor.interferometry import Interferometry, locate_echoes
 from processor.retrackers.edges import Spans, rectangle
 from processor.retrackers.interface import Retracked, Retracker, Surroundings
 from processor.retrackers.plugins import Plugin
 from processor.retrackers.registry import DEFAULT_RETRACKER, RETRACKERS, retracker_named
 from processor.retrackers.screening import FEWEST_CELLS, screen
-from riverecho.aliases import FloatArray
+from riverecho.aliases import FloatArray, Progress
 from riverecho.earth import geodesic
 from riverecho.errors import InputError
 from riverecho.products import Flag, Heights, Waveforms
@@ -20,6 +22,8 @@ if TYPE_CHECKING:
 
 RetrackerLike: TypeAlias = str | Retracker | Callable[..., Any]
 
+_BLOCK_GATES = 2**19
+
 
 def retrack(
     waveforms: Waveforms,
@@ -28,19 +32,27 @@ def retrack(
     mask: "WaterMask | None" = None,
     dem: "Grid | None" = None,
     geoid: "Grid | None" = None,
+    interferometry: Interferometry | None = Interferometry(),
+    progress: Progress | None = None,
 ) -> Heights:
     """One corrected height for each waveform, or a flag that says why there is none.
 
     ``retracker`` is a name, a ``Retracker`` with its settings, or a function of the waveforms
     that returns their gates. ``geoid`` takes the place of any that the waveforms carry.
+    SARIn echoes are placed by their phase, unless ``interferometry`` is None.
     """
     chosen = as_retracker(retracker)
     if geoid is not None:
         waveforms = waveforms.replace(geoid_m=geoid.at(waveforms.lat, waveforms.lon))
-    heights = to_heights(waveforms, locate(waveforms, chosen, mask=mask, dem=dem))
+    found = locate(
+        waveforms, chosen, mask=mask, dem=dem, interferometry=interferometry, progress=progress
+    )
     step = {"retracker": chosen.name, **chosen.model_dump(mode="json")}
     steps = {**waveforms.provenance.steps, "retrack": step}
-    return heights.replace(provenance=waveforms.provenance.replace(steps=steps))
+    provenance = waveforms.provenance.replace(steps=steps)
+    if interferometry and waveforms.phase_rad is not None:
+        provenance = provenance.after("interferometry", interferometry)
+    return to_heights(waveforms, found).replace(provenance=provenance)
 
 
 def locate(
@@ -49,6 +61,8 @@ def locate(
     *,
     mask: "WaterMask | None" = None,
     dem: "Grid | None" = None,
+    interferometry: Interferometry | None = Interferometry(),
+    progress: Progress | None = None,
 ) -> Retracked:
     """The gate of the surface in each waveform, with the model that was fitted, if any."""
     chosen = as_retracker(retracker)
@@ -58,9 +72,13 @@ def locate(
     usable = np.flatnonzero(flag == Flag.OK)
     if len(usable):
         echoes = waveforms if len(usable) == len(waveforms) else waveforms[usable]
-        found = found.updated(usable, chosen.locate(echoes, Surroundings(mask, dem)))
-    inside = (found.gate >= 0) & (found.gate <= waveforms.power.shape[1] - 1)
-    return found.flagged(~inside, Flag.NO_LEADING_EDGE)
+        find = partial(_in_blocks, chosen, Surroundings(mask, dem), progress)
+        if interferometry is None or echoes.phase_rad is None:
+            answer = find(echoes.replace(phase_rad=None, coherence=None))
+        else:
+            answer = _with_phase(find, echoes, Surroundings(mask, dem), interferometry)
+        found = found.updated(usable, answer)
+    return _within_window(found, waveforms)
 
 
 def to_heights(waveforms: Waveforms, found: Retracked) -> Heights:
@@ -104,6 +122,46 @@ def as_retracker(retracker: RetrackerLike) -> Retracker:
     if isinstance(retracker, type) and issubclass(retracker, Retracker):
         return retracker()
     return Plugin(function=retracker) if callable(retracker) else retracker_named(retracker)
+
+
+def _in_blocks(
+    retracker: Retracker, known: Surroundings, progress: Progress | None, echoes: Waveforms
+) -> Retracked:
+    size = len(echoes) if retracker.needs_neighbours else _BLOCK_GATES // echoes.power.shape[1] + 1
+    parts = []
+    for start in range(0, len(echoes), size):
+        parts.append(retracker.locate(echoes[start : start + size], known))
+        if progress:
+            progress(min(start + size, len(echoes)), len(echoes))
+    return parts[0] if len(parts) == 1 else Retracked.concatenate(parts)
+
+
+def _with_phase(
+    find: Callable[[Waveforms], Retracked],
+    echoes: Waveforms,
+    known: Surroundings,
+    settings: Interferometry,
+) -> Retracked:
+    """The retracker's answer, corrected by the phase if it has not placed the echoes itself."""
+    roll_rad = np.zeros(len(echoes)) if echoes.roll_rad is None else echoes.roll_rad
+    echoes = echoes.replace(roll_rad=roll_rad - np.radians(settings.roll_bias_deg))
+    found = find(echoes)
+    if found.across_track_m is not None or found.excess_range_m is not None:
+        return found
+    found = _within_window(found, echoes)
+    unbiased = settings.replace(roll_bias_deg=0.0)
+    placed = locate_echoes(echoes, found.gate, mask=known.mask, dem=known.dem, settings=unbiased)
+    if found.sigma_gates is not None:
+        from_phase = placed.height_sigma_m / echoes.gate_spacing_m
+        found = found.replace(sigma_gates=np.hypot(found.sigma_gates, from_phase))
+    excess_m = echoes.range_at(found.gate) - placed.range_m
+    found = found.replace(across_track_m=placed.across_track_m, excess_range_m=excess_m)
+    return found.flagged(placed.flag != Flag.OK, Flag.LOW_COHERENCE)
+
+
+def _within_window(found: Retracked, waveforms: Waveforms) -> Retracked:
+    inside = (found.gate >= 0) & (found.gate <= waveforms.power.shape[1] - 1)
+    return found.flagged(~inside, Flag.NO_LEADING_EDGE)
 
 
 def _check_suits(retracker: Retracker, waveforms: Waveforms) -> None:

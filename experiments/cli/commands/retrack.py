@@ -42,6 +42,12 @@ def command(
         float | None,
         typer.Option(metavar="SIGMAS", help="Also patch gates this far from the mean waveform."),
     ] = None,
+    phase: Annotated[
+        bool, typer.Option(help="Place SARIn echoes by phase; see --set interferometry.KEY=VALUE.")
+    ] = True,
+    roll_bias: Annotated[
+        float | None, typer.Option(metavar="DEG", help="Reported less true roll, for SARIn.")
+    ] = None,
     cores: Cores = None,
     scheduler: Scheduler = None,
 ) -> None:
@@ -57,12 +63,17 @@ def command(
         retrack_files,
         summary,
     )
+    from processor.interferometry import Interferometry
     from riverecho.geography import Grid, WaterMask
-    from riverecho.settings import parse_assignments
+    from riverecho.settings import parse_assignments, validate
 
     check_outputs((out, TABLES), inputs=[*files, mask, dem, geoid])
+    biased = [] if roll_bias is None else [f"interferometry.roll_bias_deg={roll_bias}"]
+    settings = parse_assignments([*(changes or []), *biased])
+    interferometry = validate(Interferometry, settings.pop("interferometry", {}), "interferometry")
     job = Job(
-        choose_retracker(retracker, threshold, parse_assignments(changes or [])),
+        choose_retracker(retracker, threshold, settings),
+        interferometry=interferometry if phase else None,
         mask=WaterMask.read(mask) if mask else None,
         dem=Grid.read(dem) if dem else None,
         geoid=Grid.read(geoid) if geoid else None,

@@ -27,6 +27,7 @@ class Beta5(Retracker):
     """One ramp with a sloping top; the gate is the middle of its rise."""
 
     name: ClassVar[str] = "beta5"
+    needs_neighbours: ClassVar[bool] = False
 
     tail: Tail | None = None
     """The form of the trailing edge. If unset, linear for a pulse-limited plateau alone."""
@@ -57,7 +58,7 @@ class Beta9(Beta5):
 
     def locate(self, waveforms: Waveforms, surroundings: Surroundings) -> Retracked:
         single = super().locate(waveforms, surroundings)
-        first, second = _two_strongest(waveforms)
+        first, second = _two_ramps(waveforms)
         padding = waveforms.formation.zero_padding
         spans = _whole(waveforms)[first.row]
         starts = {"noise": Start(spans.floor, 0.0)}
@@ -80,12 +81,11 @@ def _whole(waveforms: Waveforms) -> Spans:
     return Spans.whole(waveforms, ALIASED_CELLS, noise_floor(waveforms))
 
 
-def _two_strongest(waveforms: Waveforms) -> tuple[Spans, Spans]:
-    """The earlier and the later of the two greatest rises, in waveforms that have two."""
+def _two_ramps(waveforms: Waveforms) -> tuple[Spans, Spans]:
+    """The first rise and the greatest later one, in waveforms that have two."""
     spans = subwaveforms(waveforms, _SECOND_RAMP)
     spans = spans[np.bincount(spans.row)[spans.row] > 1]
+    first = best_of_each(spans.row)
     cost = -rectangle(waveforms.power, spans).amplitude
-    strongest = best_of_each(spans.row, cost)
-    cost[strongest] = np.inf
-    runner_up = best_of_each(spans.row, cost)
-    return spans[np.minimum(strongest, runner_up)], spans[np.maximum(strongest, runner_up)]
+    cost[first] = np.inf
+    return spans[first], spans[best_of_each(spans.row, cost)]

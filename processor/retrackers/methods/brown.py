@@ -29,6 +29,7 @@ class Brown(Retracker):
     """The physical model of a pulse-limited echo from rough water, as MLE3 or MLE4."""
 
     name: ClassVar[str] = "brown"
+    needs_neighbours: ClassVar[bool] = False
     suits: ClassVar[tuple[str, ...]] = PULSE_LIMITED
 
     mle: Literal[3, 4] = 4

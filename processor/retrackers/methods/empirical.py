@@ -24,6 +24,7 @@ class Empirical(Retracker):
     """The best of five exponential shapes, with one peak or two."""
 
     name: ClassVar[str] = "empirical"
+    needs_neighbours: ClassVar[bool] = False
 
     threshold: float | None = Field(None, gt=0, le=1)
     """The share of the fitted peak at which to retrack. If unset, 0.5 if pulse-limited, else 1."""

@@ -43,6 +43,7 @@ class Itgr(Retracker):
     """Brown's model with one peak, started from the first sub-waveform."""
 
     name: ClassVar[str] = "itgr"
+    needs_neighbours: ClassVar[bool] = False
 
     likelihood: Likelihood = "least-squares"
     """Least squares, for Gaussian noise, or the likelihood of Gamma noise."""

@@ -28,6 +28,7 @@ class Samosa(Retracker):
     """The physical model of a SAR echo from rough water; it also gives the wave height."""
 
     name: ClassVar[str] = "samosa"
+    needs_neighbours: ClassVar[bool] = False
     suits: ClassVar[tuple[str, ...]] = SAR
     refined: ClassVar[bool] = True
 

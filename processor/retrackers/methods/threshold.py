@@ -2,7 +2,7 @@
 
 The defaults are the agencies' form: a share of the OCOG amplitude over all gates, with no noise
 floor. ``noise_gates=5, aliased_gates=4`` is the papers' form. Either takes the first thing that
-is bright enough, be it a bank, and reads calm water high by about half a resolution cell.
+is bright enough, be it a bank, and reads calm water high by a third of a cell or more.
 """
 
 from typing import ClassVar

@@ -100,6 +100,16 @@ def test_a_clean_sea_is_found_within_three_cells(name, method):
     assert np.nanmedian(heights.height_m) == pytest.approx(100 - 40 * 0.4684, abs=3 * 0.4684)
 
 
+def test_a_long_pass_is_fitted_in_blocks_that_change_nothing():
+    waveforms, reports = sea("pulse-limited", 4200, looks=90), []
+    whole = locate(waveforms, "brown", progress=lambda *report: reports.append(report))
+    last = locate(waveforms[-200:], "brown")
+    assert len(reports) > 1
+    assert reports[-1] == (4200, 4200)
+    np.testing.assert_array_equal(whole.curve[-200:], last.curve)
+    np.testing.assert_array_equal(whole.parameters["decay"][-200:], last.parameters["decay"])
+
+
 def test_results_do_not_depend_on_the_threads():
     waveforms = sea("pulse-limited", 400, looks=90)
     with threads(1):
@@ -149,7 +159,7 @@ def test_corrections_and_the_geoid_have_the_agencies_signs():
 
 def test_a_geoid_grid_replaces_that_of_the_file():
     grid = Grid(np.full((4, 4), 20.0), "EPSG:4326", (1, 0, 8, 0, -1, 47))
-    heights = retrack(waveforms_of(mirror(100), geoid_m=[-50]), geoid=grid)
+    heights = retrack(waveforms_of(mirror(100), geoid_m=[-50]), brightest, geoid=grid)
     assert heights.height_m - heights.level_m == pytest.approx(20)
 
 
