@@ -53,10 +53,9 @@ def brahmaputra(path: Path) -> tuple[dict[str, float], dict[str, float]]:
 def main() -> None:
     for name, cycles in ROOHI_SUB_CYCLES.items():
         orbit = ORBITS[name]
-        spacings = [f"{track_spacing_m(orbit, days) / 1e3:.1f}" for days in (10, *cycles, None)]
-        print(
-            f"{name}: sub-cycles {sub_cycles(orbit)}; km after 10, {cycles} and all days: {spacings}"
-        )
+        days = [10, *cycles, orbit.days]
+        spacings = [round(track_spacing_m(orbit, each) / 1e3, 1) for each in days]
+        print(f"{name}: sub-cycles {sub_cycles(orbit)}; km after {days} days: {spacings}")
     shared = Path(os.environ["RIVERECHO_SHARED"])
     real, ours = brahmaputra(shared / "data/heights/CryoSat-2_Brahmaputra.csv")
     print(f"{'Brahmaputra beyond km 2050':<34}{'real':>8}{'ours':>8}")

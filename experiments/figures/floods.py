@@ -1,4 +1,4 @@
-"""A pass beside its repeats, with the inundated stretches (Villadsen 2016, Figures 5.17 to 5.19)."""
+"""A pass beside its repeats, with its inundated parts (Villadsen 2016, Figures 5.17 to 5.19)."""
 
 import numpy as np
 from matplotlib.figure import Figure

@@ -1,6 +1,7 @@
 """Pictures of repeat orbits and of their crossings (after Roohi 2015, Figures 2.1 to 2.7)."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -72,9 +73,9 @@ def crossings_figure(
         (northward, "^", BLUE, "Ascending"),
         (~northward, "v", ORANGE, "Descending"),
     ):
-        style = {"ls": "", "marker": marker, "color": colour, "ms": 4, "label": label}
-        panels["map"].plot(crossings.lon[rows], crossings.lat[rows], **style)
-        panels["times"].plot(to_datetime64(crossings.time_s[rows]), place_km[rows], **style)
+        style: dict[str, Any] = {"color": colour, "ms": 4, "label": label}
+        panels["map"].plot(crossings.lon[rows], crossings.lat[rows], marker, **style)
+        panels["times"].plot(to_datetime64(crossings.time_s[rows]), place_km[rows], marker, **style)
     if water is None:
         map_axes(panels["map"], float(np.mean(crossings.lat)) if len(crossings) else 0.0)
     figure.legend(*panels["map"].get_legend_handles_labels(), loc="outside lower center", ncols=4)

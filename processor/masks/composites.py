@@ -13,7 +13,7 @@ from riverecho.aliases import BoolArray, IntArray
 from riverecho.errors import InputError
 from riverecho.geography import Centreline, Image, WaterMask
 from riverecho.geography.rasters import Raster
-from riverecho.timescales import to_datetime64
+from riverecho.timescales import to_iso
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +45,7 @@ def map_water_by_year(
     for number, image in enumerate(images, 1):
         if np.isnan(image.time_s):
             raise InputError(f"image {number} has no date; put it in the name, as in 20120304.tif")
-        views[to_datetime64(image.time_s).item().year].append(view_of(image, settings))
+        views[int(str(to_iso(image.time_s))[:4])].append(view_of(image, settings))
     return {year: _combined(views[year], settings, centreline) for year in sorted(views)}
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from riverecho.aliases import PathLike
 from riverecho.earth import geodesic
 from riverecho.errors import InputError
-from riverecho.files import write_text
+from riverecho.files import first_bytes, write_text
 from riverecho.geography.centrelines import Centreline
 from riverecho.geography.masks import WaterMask
 from riverecho.geography.projections import from_map, local_crs, to_map
@@ -34,7 +34,7 @@ def read_centreline(
     """
     if vector_format(path):
         line = _from_lines(path, layer)
-    elif _is_tiff(path):
+    elif first_bytes(path)[:4] in _TIFF_STARTS:
         mask = WaterMask.read(path)
         try:
             line = Centreline.through(*stem_of_mask(mask))
@@ -72,11 +72,6 @@ def holds_a_line(path: PathLike) -> bool:
     if vector_format(path):
         return has_shapes(path, "lines")
     return Path(path).suffix.lower() in (".csv", ".tsv", ".txt", ".dat", ".xlsx")
-
-
-def _is_tiff(path: PathLike) -> bool:
-    with Path(path).open("rb") as stream:
-        return stream.read(4) in _TIFF_STARTS
 
 
 def _from_lines(path: PathLike, layer: str | None) -> Centreline:

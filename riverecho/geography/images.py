@@ -49,7 +49,7 @@ class Image:
             raise InputError("--bands is GREEN,RED,NIR or GREEN,RED,NIR,CLOUD; give 3 or 4 numbers")
         layers = [read_band(path, number) for number in numbers]
         scale = scale or (1 / 255 if layers[0].values.dtype == np.uint8 else 1.0)
-        stored = np.array([each.values.astype(np.float32).filled(np.nan) for each in layers[:3]])
+        stored = np.array([each.floats() for each in layers[:3]])
         stored[:, (stored == 0).all(axis=0)] = np.nan  # The margins of a scene are left at zero.
         green, red, nir = stored * np.float32(scale) + np.float32(offset)
         if np.count_nonzero(nir > _BRIGHTEST) > np.count_nonzero(nir <= _BRIGHTEST):

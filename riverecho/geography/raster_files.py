@@ -35,6 +35,10 @@ class Band(NamedTuple):
     transform: Transform
     unit: str
 
+    def floats(self) -> NDArray[np.float32]:
+        """The values, with NaN for voids."""
+        return np.ma.filled(self.values.astype(np.float32, copy=False), np.nan)
+
 
 def read_band(path: PathLike, band: int = 1, bounds: Bounds | None = None) -> Band:
     """A band, counted from 1, or the part of it that covers ``bounds``."""

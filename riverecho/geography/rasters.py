@@ -84,7 +84,7 @@ class Grid(Raster):
     def read(cls, path: PathLike, bounds: Bounds | None = None) -> Self:
         """Read a GeoTIFF, netCDF, GTX, ISG or SRTM grid, or the part that covers ``bounds``."""
         band = read_band(path, bounds=bounds)
-        heights = band.values.astype(np.float32, copy=False).filled(np.nan)
+        heights = band.floats()
         heights[np.isin(heights, _VOID_CODES)] = np.nan
         heights *= _METRES_IN.get(band.unit.lower(), 1.0)
         heights[np.abs(heights) > _HIGHEST_M] = np.nan

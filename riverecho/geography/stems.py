@@ -49,8 +49,7 @@ def stem_of_lines(lines: Any) -> tuple[FloatArray, float]:
 
 def stem_of_mask(mask: WaterMask) -> tuple[FloatArray, FloatArray]:
     """Latitudes and longitudes along the middle of the widest channel, in either direction."""
-    from scipy.ndimage import distance_transform_edt, gaussian_filter1d
-    from scipy.sparse import coo_array
+    from scipy.ndimage import gaussian_filter1d
 
     row, column = np.nonzero(mask.values)
     if not 2 <= row.size <= _MAX_WATER_CELLS:
@@ -58,6 +57,31 @@ def stem_of_mask(mask: WaterMask) -> tuple[FloatArray, FloatArray]:
             f"a centreline is drawn through 2 to {_MAX_WATER_CELLS:,} cells of water, and this "
             f"mask has {row.size:,}; give a line, or another mask"
         )
+    lengths, costs, to_bank_m = _water_graphs(mask, row, column)
+    path = _longest_path(lengths, costs)
+    # Those ends lie in corners and creeks; the true ones are as wide as the rest.
+    wide = to_bank_m >= 0.7 * np.median(to_bank_m[path])
+    path = _longest_path(lengths, costs, ends=wide)
+    # A braid may end in a backwater, while the river leaves by the edge of the water's extent.
+    inset = np.min(
+        [row - row.min(), row.max() - row, column - column.min(), column.max() - column], axis=0
+    )
+    through = _longest_path(
+        lengths, costs, ends=wide & (inset * min(mask.cell_size_m) <= 1.5 * to_bank_m)
+    )
+    path = through if len(through) > 0.85 * len(path) else path
+    # A staircase of cells is longer than the river.
+    smooth = (
+        gaussian_filter1d(each[path].astype(float), 2, mode="nearest") for each in (row, column)
+    )
+    return mask.lat_lon_of(*smooth)
+
+
+def _water_graphs(mask: WaterMask, row: IntArray, column: IntArray) -> tuple[Any, Any, FloatArray]:
+    """Links between cells by length, by a cost that shuns banks, and each cell's way to a bank."""
+    from scipy.ndimage import distance_transform_edt
+    from scipy.sparse import coo_array
+
     row0, column0 = max(row.min() - 1, 0), max(column.min() - 1, 0)
     wet = mask.values[row0 : row.max() + 2, column0 : column.max() + 2]
     size_m = mask.cell_size_m
@@ -76,14 +100,7 @@ def stem_of_mask(mask: WaterMask) -> tuple[FloatArray, FloatArray]:
         coo_array((weight, (this, other)), shape=(row.size,) * 2).tocsr()
         for weight in (step_m, step_m / (to_bank_m[this] * to_bank_m[other]))
     )
-    path = _longest_path(lengths, costs)
-    # Those ends lie in corners and creeks; the true ones are as wide as the rest.
-    path = _longest_path(lengths, costs, ends=to_bank_m >= 0.7 * np.median(to_bank_m[path]))
-    # A staircase of cells is longer than the river.
-    smooth = (
-        gaussian_filter1d(each[path].astype(float), 2, mode="nearest") for each in (row, column)
-    )
-    return mask.lat_lon_of(*smooth)
+    return lengths, costs, to_bank_m
 
 
 def _longest_path(lengths: Any, costs: Any = None, ends: Any = True) -> IntArray:

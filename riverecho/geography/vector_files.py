@@ -11,7 +11,7 @@ import numpy as np
 
 from riverecho.aliases import PathLike
 from riverecho.errors import InputError, suggestion
-from riverecho.files import existing_file, read_text
+from riverecho.files import first_bytes, read_text
 from riverecho.geography.projections import LAT_LON, from_map, is_geographic, usable_crs
 
 _SHAPEFILE_START = b"\0\0\x27\x0a"
@@ -22,11 +22,11 @@ _DIMENSIONS = {"lines": 1, "polygons": 2}
 
 def vector_format(path: PathLike) -> str | None:
     """The format of a file of lines or polygons, by its content; None for any other file."""
-    with existing_file(path).open("rb") as stream:
-        start = stream.read(256)
+    start = first_bytes(path)
     if Path(path).suffix.lower() in (".shx", ".dbf", ".prj"):
         raise InputError(f"{path}: this is one part of a shapefile; give the .shp")
-    if start.lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"{"):
+    opening = start.lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n")[:1]
+    if opening == b"{" or (not opening and Path(path).suffix.lower().endswith("json")):
         return "GeoJSON"
     name = next((name for mark, name in _SIGNATURES.items() if start.startswith(mark)), None)
     if name == "GPKG" and _holds_only_tiles(path):

@@ -9,7 +9,7 @@ from functools import lru_cache
 from riverecho.tables.columns import Column
 from riverecho.tables.units import find_unit
 
-_BRACKETED = re.compile(r"(.+?)\s*[\[({]([^\[({]*)[\])}]")
+_BRACKETED = re.compile(r"(.+?)\s*(\[[^\[]*\]|\([^(]*\)|\{[^{]*\})")
 _USGS = re.compile(r"(?:x_|\d+_)?(\d{5})(?:_00003|_00011|_00000)?")
 _USGS_PARAMETERS = {
     "00060": ("discharge", "cfs"),
@@ -58,7 +58,7 @@ def parse_header(text: str) -> Header:
     if (code := _USGS.fullmatch(key)) and code[1] in _USGS_PARAMETERS:
         return Header(text, key, *_USGS_PARAMETERS[code[1]])
     if len(text) < 200 and (bracketed := _BRACKETED.fullmatch(text)):
-        inner, unit = parse_header(bracketed[1]), bracketed[2].strip()
+        inner, unit = parse_header(bracketed[1]), bracketed[2][1:-1].strip()
         return Header(text, key, inner.stem, unit or inner.unit)
     words = key.split("_")
     for start in range(max(1, len(words) - 3), len(words)):

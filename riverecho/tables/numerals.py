@@ -47,7 +47,7 @@ def stray_codes(values: FloatArray) -> BoolArray:
     others = values[~possible & np.isfinite(values)]
     if others.size < 2:
         return np.zeros_like(possible)
-    reach = 3 * np.ptp(others)
+    reach = np.maximum(3 * np.ptp(others), np.abs(values) / 2)
     return possible & ((values < others.min() - reach) | (values > others.max() + reach))
 
 
@@ -79,7 +79,7 @@ def _plain_numbers(cells: Cells, options: TableOptions) -> FloatArray | None:
 
 def _may_be_grouped(cells: Cells, sheet: Sheet) -> bool:
     """Whether a column of numbers like 1.234 stands in a file with decimal commas."""
-    return _marks_of_sheet(sheet) == {","} and (np.strings.find(cells.texts, ".") >= 0).any()
+    return _marks_of_sheet(sheet) == {","} and any("." in text for text in cells.texts.tolist())
 
 
 def _written_numbers(cells: Cells, sheet: Sheet, options: TableOptions) -> FloatArray:

@@ -10,7 +10,7 @@ import numpy as np
 
 from riverecho.aliases import PathLike
 from riverecho.errors import InputError
-from riverecho.files import existing_file
+from riverecho.files import existing_file, first_bytes
 from riverecho.tables.cells import Sheet
 from riverecho.tables.columns import Column
 from riverecho.tables.delimited import read_delimited
@@ -64,10 +64,7 @@ def _read_sheet(file: Path, matches: Matcher, options: TableOptions) -> Sheet:
             f"{file}: a table of {size / 1e9:.1f} GB needs about {8 * size / 1e9:.0f} GB of "
             "memory; split it into parts of under 2 GB"
         )
-    start = b""
-    if file.is_file():  # Peeking into a pipe would use up its first bytes.
-        with file.open("rb") as stream:
-            start = stream.read(4)
+    start = first_bytes(file)[:4]
     if start == b"PK\x03\x04":
         return read_workbook(file, matches, options.sheet)
     if start == b"\xd0\xcf\x11\xe0":

@@ -54,8 +54,8 @@ def command(
     for each in flooding.stretches():
         start, end = (f"{lat:.4f},{lon:.4f}" for lat, lon in (each.start, each.end))
         say(
-            f"Inundated for {each.length_m / 1e3:.1f} km from {start} to {end}: {each.level_m:.2f} m "
-            f"above the {flooding.datum}, {each.rise_m:.1f} m over the repeats."
+            f"Inundated for {each.length_m / 1e3:.1f} km from {start} to {end}, at "
+            f"{each.level_m:.2f} m above the {flooding.datum}: {each.rise_m:.1f} m over usual."
         )
     compared = (flooding.repeats > 0).sum()
     say(

@@ -89,7 +89,7 @@ def command(
             from experiments.figures.maps import mask_figure
             from experiments.figures.style import save_figure
 
-            shown = {"clear_views": clear_views, "reference": reference}
+            shown: dict[str, Any] = {"clear_views": clear_views, "reference": reference}
             drawn = mask_figure(mask, _for_year(out, year).name, centreline=traced or line, **shown)
             save_figure(drawn, _for_year(figure, year))
 

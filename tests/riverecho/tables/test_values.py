@@ -52,6 +52,7 @@ def test_numbers_and_units(read, text, expected):
         ("m3/s", "x[ls-1]", 0.05),
         ("mm/d", "x_mm_h", 1200),
         ("degC", "x [°F]", 10),
+        ("", "x [s/m^(1/3)]", 50),
         ("m2", "x (km²)", 5e7),
     ],
 )
@@ -69,6 +70,7 @@ def test_gap_codes_become_nan(read, gap):
 
 def test_a_possible_gap_code_among_its_like_is_a_value(read):
     assert read(LEVEL, "level_m // -98.2 // -99 // -99.4")[1] == -99
+    assert read(LEVEL, "level_m // 1000 // 999 // 1000")[1] == 999
     assert np.isnan(read(LEVEL, "level_m // 4 // 0 // x", missing=("0", "x"))[1:]).all()
 
 
