@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, ClassVar, Self
 
-from pydantic import ConfigDict, Field, model_validator
+from pydantic import ConfigDict, Field, ValidationInfo, field_validator, model_validator
 
 from processor.focusing import METHODS, Focusing
 from processor.levels import Editing
@@ -21,8 +21,8 @@ from simulator import (
     Sampling,
     Survey,
     Tracker,
-    scene_named,
 )
+from simulator.scenes.rivers import BraidedRiver
 
 _FASTEST_ORBIT_M_S = 7600.0
 _SETTLING_M = 500.0
@@ -84,7 +84,7 @@ class EchoChain(Settings):
     """Whether the retracker is given the imperfect mask. Heights are always picked by it."""
     instrument: AnyInstrument = INSTRUMENTS["cryosat2-sar"]
     """A name may stand for this table."""
-    scene: AnyScene = scene_named("braided-river")
+    scene: AnyScene = BraidedRiver(name="braided-river")
     """The landscape. In a twin, each crossing sets its level, stage, slope, width and angle."""
     tracker: Tracker = Tracker()
     """How the range window is placed."""
@@ -100,6 +100,13 @@ class EchoChain(Settings):
     """How waveforms become heights."""
     editing: Editing = Editing(grouping="pass")
     """How the heights on the water become one level."""
+
+    @field_validator("scene", "editing", mode="before")
+    @classmethod
+    def _over_the_default(cls, value: Any, info: ValidationInfo) -> Any:
+        """A table that gives only some keys keeps this chain's default for the others."""
+        default = cls.model_fields[str(info.field_name)].default.model_dump(exclude_unset=True)
+        return default | value if isinstance(value, dict) else value
 
     def plan(self, seed: int, scene: Mapping[str, Any] | None = None, **overpass: Any) -> Plan:
         """A pass just long enough for full stacks, with changes to the scene and the overpass."""

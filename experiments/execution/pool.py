@@ -38,7 +38,8 @@ def parallel_map(
     if (client := _cluster.get()) is not None:
         from distributed import as_completed
 
-        for future in as_completed([client.submit(_run, *task, pure=False) for task in tasks]):
+        futures = [client.submit(_run, *task, pure=False) for task in tasks]
+        for future in as_completed(futures, loop=client.loop):
             yield future.result()
     elif len(tasks) > 1 and thread_count() > 1:
         from joblib import Parallel, delayed
