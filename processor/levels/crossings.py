@@ -36,6 +36,11 @@ def observe(
 ) -> Observations:
     """One level for each crossing of the water, in order of time; none if no height is left."""
     heights = screen(heights, editing, mask=mask, centreline=centreline, dem=dem, geoid=geoid)
+    return reduce_crossings(heights, editing)[0]
+
+
+def reduce_crossings(heights: Heights, editing: Editing) -> tuple[Observations, FloatArray]:
+    """The observations of screened heights, and the part of each error that is only scatter."""
     datum, level_m = on_one_datum(heights)
     usable = heights.valid
     # Rejected heights still show which way the satellite flew.
@@ -56,16 +61,18 @@ def observe(
     if editing.rule != "all":
         enough = crossings.sum(edited.kept) >= editing.minimum_count
 
+    random_m, shared_m = _errors_m(heights, sample, edited, editing)
     observations = Observations(
         datum=datum,
         provenance=heights.provenance.after("observe", editing),
         level_m=edited.level_m,
-        sigma_m=_error_m(heights, sample, edited, editing),
+        sigma_m=np.hypot(random_m, shared_m),
         points=crossings.sum(edited.weight > 0),
         direction=crossings.first(direction),
         **_whereabouts(heights, crossings, edited.weight),
-    )[enough]
-    return observations[np.argsort(observations.time_s, kind="stable")]
+    )
+    rows = np.flatnonzero(enough)[np.argsort(observations.time_s[enough], kind="stable")]
+    return observations[rows], random_m[rows]
 
 
 def _usual_scatter_m(
@@ -83,12 +90,16 @@ def _usual_scatter_m(
     return (np.maximum(pooled_m, _FINEST_M) ** trust * default_m ** (1 - trust))[missions.label]
 
 
-def _error_m(heights: Heights, sample: Sample, edited: Edited, editing: Editing) -> FloatArray:
+def _errors_m(
+    heights: Heights, sample: Sample, edited: Edited, editing: Editing
+) -> tuple[FloatArray, FloatArray]:
+    """Each level's error from its heights' scatter, and from what they may all share."""
     crossings, kept = sample.crossings, edited.kept
     spread_m = sample.spread_m(sample.about(crossings.mean(sample.level_m, kept)), kept)
     if editing.error == "atbd":
         few = crossings.sum(kept) < 3
-        return np.where(few, editing.default_error_m, np.maximum(spread_m, _FINEST_M))
+        error_m = np.where(few, editing.default_error_m, np.maximum(spread_m, _FINEST_M))
+        return error_m, np.zeros(crossings.size)
     effective = ratio(crossings.sum(edited.weight) ** 2, crossings.sum(edited.weight**2))
     if editing.rule == "median":
         effective = np.where(effective > 2, effective * 2 / np.pi, effective)
@@ -96,7 +107,7 @@ def _error_m(heights: Heights, sample: Sample, edited: Edited, editing: Editing)
     final = (crossings.count == 1) & crossings.first((heights.sigma_m > 0) & np.isnan(heights.gate))
     random_m = sample.tempered_m(spread_m, kept) / np.sqrt(effective)
     shared_m = np.hypot(editing.floor_m, editing.unchecked_m * (crossings.sum(kept) < 3))
-    return np.hypot(random_m, np.where(final, 0, shared_m))
+    return random_m, np.where(final, 0, shared_m)
 
 
 def _whereabouts(heights: Heights, crossings: Groups, weight: FloatArray) -> dict[str, Any]:

@@ -52,17 +52,17 @@ class Groups:
 
     def first(self, values: NDArray[Any]) -> NDArray[Any]:
         """One value of each group, which must not be empty."""
-        return values[np.unique(self.label, return_index=True)[1]]
+        return values[self._first]
 
     def rank(self, values: FloatArray) -> IntArray:
         """Each value's place in its group, from 0 for the lowest."""
-        order = np.lexsort((values, self.label))
+        order = self._order(values)
         rank = np.empty_like(order)
         rank[order] = np.arange(order.size) - self._start[self.label[order]]
         return rank
 
     def quantiles(self, values: FloatArray, *shares: float) -> list[FloatArray]:
-        ordered = np.append(values[np.lexsort((values, self.label))], np.nan)
+        ordered = np.append(values[self._order(values)], np.nan)
         found = []
         for share in shares:
             place = np.where(self.count > 0, self._start + share * (self.count - 1), values.size)
@@ -75,7 +75,7 @@ class Groups:
 
     def densest(self, values: FloatArray, width: FloatArray) -> BoolArray:
         """The values in the interval of each group's ``width`` that holds most of them."""
-        order = np.lexsort((values, self.label))
+        order = self._order(values)
         scaled = (values / width[self.label])[order]
         # Laid end to end, with wide gaps shortened, all groups can be searched at once.
         steps = np.where(np.diff(self.label[order]) != 0, 2, np.minimum(np.diff(scaled), 2))
@@ -83,7 +83,7 @@ class Groups:
         place[order] = np.cumsum(np.insert(steps, 0, 0)[: order.size])
         held = np.searchsorted(place[order], place + 1, side="right")
         held -= np.searchsorted(place[order], place)
-        start = self.mean(place, self.rank(-held) == 0)[self.label]
+        start = self.mean(place, self.rank(place / (2 * place.size) - held) == 0)[self.label]
         return (place >= start) & (place <= start + 1)
 
     def slope(self, x: FloatArray, y: FloatArray, weights: NDArray[Any]) -> FloatArray:
@@ -91,6 +91,16 @@ class Groups:
         dx = x - self.mean(x, weights)[self.label]
         dy = y - self.mean(y, weights)[self.label]
         return ratio(self.mean(dx * dy, weights), self.mean(dx**2, weights))
+
+    def _order(self, values: FloatArray) -> IntArray:
+        """By group and then by value. Two plain sorts are quicker than one ``lexsort``."""
+        place = np.empty(values.size, np.int64)
+        place[np.argsort(values)] = np.arange(values.size)
+        return np.argsort(self.label * values.size + place)
+
+    @cached_property
+    def _first(self) -> IntArray:
+        return np.unique(self.label, return_index=True)[1]
 
     @cached_property
     def _start(self) -> IntArray:

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from processor.levels.crossings import observe
+from processor.levels.crossings import reduce_crossings
 from processor.levels.datums import source_of
 from processor.levels.passes import moments
+from processor.levels.screening import screen
 from processor.levels.seasons import inliers, seasonal_test
 from processor.levels.settings import Series
 from processor.levels.smoother import WaterSurface, fit_surface
@@ -46,7 +47,8 @@ def water_levels(
     """The level of a lake, or at one chainage of a river. To use maps, ``screen`` the heights."""
     if series.method == "relocate" and series.daily:
         raise InputError('"relocate" gives levels only at passes; for daily ones use the smoother')
-    crossings = observe(heights, series.editing)
+    heights = screen(heights, series.editing)
+    crossings, random_m = reduce_crossings(heights, series.editing)
     _check(heights, crossings, series)
     crossings = crossings.replace(provenance=crossings.provenance.after("levels", series))
     at_m = series.at_m
@@ -57,9 +59,7 @@ def water_levels(
     if series.method != "smoother":
         return _classical(crossings, at_m, series)
     # The smoother estimates for itself the error that a crossing's heights share.
-    editing = series.editing.replace(floor_m=0, unchecked_m=0)
-    bare = crossings.replace(sigma_m=observe(heights, editing).sigma_m)
-    near = _near(bare, at_m, series.smoother_reach_m)
+    near = _near(crossings.replace(sigma_m=random_m), at_m, series.smoother_reach_m)
     surface = fit_surface(near, series.reference, progress)
     levels, relocated = surface.at(_times_s(crossings, series), at_m), surface.relocated(at_m)
     return LevelSeries(levels, crossings, relocated, surface.outliers(), surface.offsets(), surface)

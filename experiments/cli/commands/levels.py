@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from experiments.cli.console import progress_bar, say
+from experiments.cli.outputs import PICTURES, TABLES, check_outputs
 from experiments.cli.table_options import with_table_options
-from riverecho.errors import InputError
 
 if TYPE_CHECKING:
     from experiments.level_study import LevelStudy
@@ -70,12 +70,12 @@ def command(
     from riverecho.settings import merged, parse_assignments, validate
     from riverecho.tables import TableOptions
 
-    _check_outputs(
-        out,
-        crossings,
-        figure,
-        report,
-        metrics,
+    check_outputs(
+        (out, TABLES),
+        (crossings, TABLES),
+        (figure, PICTURES),
+        (report, (".html",)),
+        (metrics, (".json",)),
         inputs=[heights, mask, centreline, dem, geoid, gauge],
     )
     chosen = {"at_m": at, "daily": daily, "method": method, "reference": reference}
@@ -99,38 +99,6 @@ def command(
     say("\n".join(study.lines()))
     place = "" if levels.chainage_m is None else f" at chainage {levels.chainage_m:.0f} m"
     say(f"Wrote {out}: {len(levels)} levels above the {levels.datum}{place}.")
-
-
-def _check_outputs(
-    out: Path,
-    crossings: Path | None,
-    figure: Path | None,
-    report: Path | None,
-    metrics: Path | None,
-    inputs: list[Path | None],
-) -> None:
-    """Refuse, before any work, a name that cannot be written or that would destroy a file."""
-    from riverecho.files import output_folder
-
-    tables, pictures = (".csv", ".nc"), (".png", ".pdf", ".svg", ".jpg")
-    wanted = [
-        (out, tables),
-        (crossings, tables),
-        (figure, pictures),
-        (report, (".html",)),
-        (metrics, (".json",)),
-    ]
-    taken = {path.resolve() for path in inputs if path}
-    for path, suffixes in wanted:
-        if path is None:
-            continue
-        if path.suffix.lower() not in suffixes:
-            raise InputError(f"{path}: cannot be written; end the name in {' or '.join(suffixes)}")
-        if path.resolve() in taken:
-            raise InputError(f"{path}: this is an input or another output; choose another name")
-        taken.add(path.resolve())
-        if path.parent.exists():
-            output_folder(path.parent)
 
 
 def _screened(

@@ -8,8 +8,9 @@ from scipy.linalg import cholesky, solve_triangular
 
 from riverecho.aliases import FloatArray
 
-_SPREADS = (0.02, 0.05, 0.1, 0.2, 0.4)
+_SPREADS = (0.025, 0.05, 0.1, 0.2, 0.4)
 _LENGTHS_KM = (10, 30, 100, 300)
+_USUAL_SPREAD = 0.15
 _SMALLEST = 0.05
 
 
@@ -42,6 +43,7 @@ def fit_amplitude(
         root = solve_triangular(factor, prior.T, lower=True).T
         explained = pull @ root
         evidence = explained @ explained / 2 - np.log(np.diag(factor)).sum()
+        evidence -= np.log2(spread / _USUAL_SPREAD) ** 2 / 2
         candidates.append((evidence, 1 + root @ explained, np.sum(root**2, axis=1)))
     _, amplitude, spread = max(candidates, key=lambda each: each[0])
     amplitude = np.maximum(amplitude, _SMALLEST)

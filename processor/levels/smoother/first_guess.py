@@ -7,6 +7,7 @@ from riverecho.aliases import FloatArray
 
 _NEIGHBOURS = 21
 _SAMPLED = 41
+_SHORT_RECORD = 30
 _NEIGHBOURS_IN_TIME = 9
 
 
@@ -38,6 +39,12 @@ def _on_line(x: FloatArray, y: FloatArray, where: int | None = None) -> tuple[fl
     return place, float(np.median(flattened[best]))
 
 
+def swing_m(anomaly_m: FloatArray) -> float:
+    """A robust standard deviation, drawn towards a metre if there are only a few values."""
+    spread_m = MAD_TO_SIGMA * np.median(np.abs(anomaly_m - np.median(anomaly_m)))
+    return float(max(spread_m, 0.05) ** (1 - 1 / np.sqrt(anomaly_m.size)))
+
+
 def excess_variance(time: FloatArray, anomaly_m: FloatArray) -> FloatArray:
     """How much further than is usual each value lies from its neighbours in time, squared."""
     order = np.argsort(time, kind="stable")
@@ -50,4 +57,6 @@ def excess_variance(time: FloatArray, anomaly_m: FloatArray) -> FloatArray:
     residual_m = np.empty(order.size)
     residual_m[order] = anomaly_m[order] - (low + high)[shortest] / 2
     usual_m = MAD_TO_SIGMA * np.median(np.abs(residual_m))
-    return np.maximum(residual_m**2 - (2.5 * usual_m) ** 2, 0)
+    # A short record cannot show what is usual, so any value within its own swing passes.
+    doubt = min(_SHORT_RECORD / order.size, 1) * (1.5 * swing_m(anomaly_m)) ** 2
+    return np.maximum(residual_m**2 - (2.5 * usual_m) ** 2 - doubt, 0)

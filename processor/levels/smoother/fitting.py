@@ -12,7 +12,7 @@ import numpy as np
 from scipy.optimize import minimize
 
 from processor.levels.smoother.amplitude import Amplitude, fit_amplitude
-from processor.levels.smoother.first_guess import excess_variance
+from processor.levels.smoother.first_guess import excess_variance, swing_m
 from processor.levels.smoother.kalman import Filtered, Regression, Rows, run_filter
 from processor.levels.smoother.model import Layout, Sites
 from processor.levels.smoother.parameters import Parameters, Search
@@ -84,7 +84,8 @@ def fit_model(
     sigma_m: FloatArray,
     progress: Progress | None,
 ) -> Fit:
-    search = Search(layout.river, min(layout.missions, _MOST_FLOORS))
+    anomaly_m = level_m - layout.guess_at(sites.km)
+    search = Search(layout.river, min(layout.missions, _MOST_FLOORS), swing_m(anomaly_m))
     point, curvature = np.zeros(search.size), np.eye(search.size) / np.sqrt(1 + level_m.size / 10)
     flat = Amplitude(np.ones(layout.knots_km.size), np.zeros(layout.knots_km.size))
     fit = Fit(
@@ -97,7 +98,7 @@ def fit_model(
         flat,
         np.ones(level_m.size),
     )
-    excess = excess_variance(sites.day, level_m - layout.guess_at(sites.km))
+    excess = excess_variance(sites.day, anomaly_m)
     fit = replace(fit, inflation=1 + excess / fit.noise(fit.parameters))
     # A sample fixes a score of parameters well enough, and is the same for the same data.
     sample = np.random.default_rng(0).permutation(level_m.size)[:_MOST_SEARCHED]
@@ -106,7 +107,7 @@ def fit_model(
         point, curvature = _likeliest(fit.only(sample), search, point, curvature, steps)
         fit = replace(fit, parameters=search.parameters(point))
         for _ in range(_JUDGEMENTS):
-            fit = _judged(fit)
+            fit = _judged(fit, amplitude=done > 1)
         if progress:
             progress(done, len(_SEARCH_STEPS))
     return _with_surges(fit)
@@ -147,14 +148,14 @@ def _with_surges(fit: Fit) -> Fit:
     return _judged(_judged(fit))
 
 
-def _judged(fit: Fit) -> Fit:
+def _judged(fit: Fit, amplitude: bool = True) -> Fit:
     """New weights and amplitudes, from how well the other observations predict each one."""
     rows, noise = fit.rows(), fit.noise(fit.parameters)
     regression, residual_m, variance = fit.left_out(rows)
     tails = fit.tails.fitted(residual_m, variance, noise)
     inflation = tails.inflation(residual_m, variance, noise)
     fit = replace(fit, tails=tails, inflation=inflation)
-    if not fit.layout.river:
+    if not (amplitude and fit.layout.river):
         return fit
     hats = rows.columns[:, : fit.layout.knots_km.size]
     profile_m, offsets_m = fit.layout.profile_and_offsets(regression.mean)

@@ -19,12 +19,15 @@ def _prior(median: float, factor: float, *, river: bool = False) -> Any:
 
 @dataclass(frozen=True)
 class Parameters:
-    """Lengths are standard deviations, and times are those over which a signal is forgotten."""
+    """Lengths are standard deviations, and times are those over which a signal is forgotten.
 
-    slow_m: float = _prior(0.7, 4)
+    The priors of the signals' sizes are shares of the level's whole swing.
+    """
+
+    slow_m: float = _prior(0.6, 3)
     slow_days: float = _prior(100, 4)
     """The smooth part of the signal that the whole water body shares."""
-    fast_m: float = _prior(0.2, 4)
+    fast_m: float = _prior(0.3, 3)
     fast_days: float = _prior(20, 3)
     """Its rough part."""
     annual_m: float = _prior(0.6, 4)
@@ -61,6 +64,7 @@ class Parameters:
 
 
 _FLOOR_PRIOR = (0.08, 4.0)
+_SIGNALS = ("slow_m", "fast_m", "annual_m", "semiannual_m", "local_m", "local_annual_m")
 _WILDEST = 5.0
 
 
@@ -70,6 +74,8 @@ class Search:
 
     river: bool
     floors: int
+    swing_m: float
+    """A rough standard deviation of the level through time; the unit of the signals' priors."""
 
     @property
     def size(self) -> int:
@@ -86,6 +92,7 @@ class Search:
             each.name: each.default * each.metadata["factor"] ** next(values)
             for each in self._fields
         }
+        found |= {name: found[name] * self.swing_m for name in _SIGNALS if name in found}
         floors_m = tuple(
             _FLOOR_PRIOR[0] * _FLOOR_PRIOR[1] ** next(values) for _ in range(self.floors)
         )

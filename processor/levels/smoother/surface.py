@@ -1,8 +1,7 @@
 """A lake's or a river's level at any time and place, with its error.
 
-It follows Nielsen et al. (2015, 2022) in putting heavy-tailed errors on a state-space model. The
-errors take the parameters as known and the signal as Gaussian, so a sharp flood between two passes
-is missed by more than they say. Rivers are single channels: a tributary needs a fit of its own.
+The errors take the signal as Gaussian, so a sharp flood between two passes is missed by more than
+they say. A river is one channel: a tributary needs a fit of its own.
 """
 
 from dataclasses import dataclass
@@ -28,6 +27,7 @@ from riverecho.timescales import DAY_S
 _MOST_KNOTS = 120
 _FINEST_KNOTS_KM = 1.5
 _MARGIN_KM = MARGIN_M / 1e3
+_LAKE_PARAMETERS, _RIVER_PARAMETERS = 8, 16
 _OUTLIER_SIGMAS = 4.0
 _ASKED_AT_ONCE = 50_000
 
@@ -152,7 +152,10 @@ class WaterSurface:
         )
         of_amplitude = doubt * ((level_m - mean_level_m) / factor) ** 2
         variance = variance[: day.size] + of_amplitude + layout.unresolved(self.parameters)
-        return np.array([level_m, np.sqrt(variance)])
+        # Parameters fitted to few observations fit them too well, and understate errors.
+        fitted = _RIVER_PARAMETERS if layout.river else _LAKE_PARAMETERS
+        allowance = min(1 + fitted / fit.level_m.size, 2)
+        return np.array([level_m, np.sqrt(allowance * variance)])
 
 
 def fit_surface(

@@ -10,8 +10,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from processor.levels.groups import MAD_TO_SIGMA, Groups
+from processor.levels.groups import Groups
 from processor.levels.passes import moments
+from processor.levels.smoother.first_guess import swing_m
 from riverecho.aliases import BoolArray, FloatArray
 from riverecho.timescales import DAY_S
 
@@ -39,8 +40,7 @@ def find_surges(
     """The surges, and the observations that witness them."""
     passes = moments(day * DAY_S, _PASS_S)
     score, size_m = passes.median(residual_m / expected_m), np.abs(passes.median(residual_m))
-    usual_m = MAD_TO_SIGMA * np.median(np.abs(anomaly_m - np.median(anomaly_m)))
-    plausible = size_m < max(_LEAST_FLOOD_LIMIT_M, _FLOOD_LIMIT_SIGMAS * usual_m)
+    plausible = size_m < max(_LEAST_FLOOD_LIMIT_M, _FLOOD_LIMIT_SIGMAS * swing_m(anomaly_m))
     side = np.sign(score) * (plausible & (np.abs(score) > _SUSPECT_SIGMAS))
     runs = Groups.cut(np.arange(passes.size), np.diff(side) != 0)
     run_side = runs.first(side)

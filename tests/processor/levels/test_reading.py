@@ -1,0 +1,56 @@
+import numpy as np
+import pytest
+
+from processor.levels import observe, read_heights
+from riverecho import InputError
+from riverecho.products import Flag
+from riverecho.tables import TableOptions
+from tests.processor.levels.waters import heights_of
+
+
+@pytest.fixture
+def table(tmp_path):
+    def write(text, **options):
+        (tmp_path / "heights.csv").write_text(text)
+        return read_heights(tmp_path / "heights.csv", TableOptions(**options))
+
+    return write
+
+
+@pytest.mark.parametrize("name", ["heights.csv", "heights.nc"])
+def test_our_own_heights_come_back_with_their_flags_and_can_be_chosen(tmp_path, name):
+    flags = [Flag.OK, Flag.POOR_FIT, Flag.OK]
+    heights_of(
+        [10, 11, 12], [1.5, 2.5, 3.5], height_m=9.0, lat=[1, 2, 3], lon=4.0, flag=flags
+    ).save(tmp_path / name)
+    heights = read_heights(tmp_path / name, TableOptions(where="lat > 1.5"))
+    assert heights.level_m.tolist() == [2.5, 3.5]
+    assert heights.flag.tolist() == flags[1:]
+
+
+@pytest.mark.parametrize(("header", "datum"), [("level_m", "geoid"), ("height_m", "ellipsoid")])
+def test_the_header_gives_the_datum(table, header, datum):
+    assert observe(table(f"time,{header}\n2020-01-01,5\n")).datum == datum
+
+
+def test_a_header_that_gives_no_datum_is_warned_of_unless_the_user_says(table):
+    text = "time,elevation (m)\n2020-01-01,5\n"
+    with pytest.warns(UserWarning, match="taken as a level above the geoid"):
+        assert observe(table(text)).datum == "geoid"
+    assert observe(table(text, columns={"height_m": "elevation"})).datum == "ellipsoid"
+
+
+def test_an_empty_cell_is_flagged_and_named(table):
+    with pytest.warns(UserWarning, match="line 3: left out"):
+        heights = table("time,level_m\n2020-01-01,5\n2020-01-02,\n")
+    assert heights.flag.tolist() == [Flag.OK, Flag.NO_VALUE]
+
+
+def test_anothers_flags_are_not_guessed_at(table):
+    with pytest.warns(UserWarning, match="flags are ignored"):
+        assert np.all(table("time,level_m,flag\n2020-01-01,5,1\n2020-01-02,6,0\n").valid)
+
+
+def test_a_table_with_no_heights_is_refused(table):
+    with pytest.raises(InputError, match="--column level_m=HEADER"):
+        table("time,rain\n2020-01-01,5\n")
