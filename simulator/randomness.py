@@ -1,6 +1,7 @@
 """Random numbers that depend on a seed and a place, never on the order of the work."""
 
 import zlib
+from typing import Any
 
 import numpy as np
 from numba import njit
@@ -42,7 +43,7 @@ def _flat(values: FloatArray) -> FloatArray:
 
 
 @njit(cache=True, nogil=True)
-def _hashed(i: int, j: int, key: int) -> float:
+def _hashed(i: Any, j: Any, key: int) -> float:
     bits = np.uint32(np.uint32(i * 0x9E3779B1) ^ np.uint32(j * 0x85EBCA77 + key))
     bits = np.uint32(np.uint32(bits ^ (bits >> 16)) * 0x7FEB352D)
     bits = np.uint32(np.uint32(bits ^ (bits >> 15)) * 0x846CA68B)

@@ -50,7 +50,7 @@ def simulate(
 
     The whole pass is held in memory. For a long one, iterate over a ``Flight`` or use ``record``.
     """
-    values = dict(scene) if isinstance(scene, Plan) else {"scene": scene}
+    values: dict[str, Any] = dict(scene) if isinstance(scene, Plan) else {"scene": scene}
     if instrument is not None:
         values["instrument"] = instrument
     plan = validate(Plan, {**values, **settings}, "simulate")

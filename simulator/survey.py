@@ -1,6 +1,7 @@
 """The maps that a user would hold: a water mask and a DEM, each with the usual errors."""
 
 import numpy as np
+from numpy.typing import NDArray
 from pydantic import Field
 
 from riverecho.aliases import BoolArray, FloatArray
@@ -54,7 +55,7 @@ class MapGrid:
         down, across = (self.cell_m / degree_m).tolist()
         self.transform = (across, 0.0, float(lon.min()), 0.0, -down, float(lat.max()))
 
-    def xy(self, row: FloatArray, column: FloatArray) -> tuple[FloatArray, FloatArray]:
+    def xy(self, row: NDArray, column: NDArray) -> tuple[FloatArray, FloatArray]:
         """The scene's coordinates, flattened. Whole numbers are the centres of cells."""
         across, _, west, _, down, north = self.transform
         x, y = self._frame.to_xy(north + down * (row + 0.5), west + across * (column + 0.5))

@@ -81,6 +81,6 @@ class Truth(Product):
         x, y = self.world.track.frame.to_xy(lat, lon)
         known = np.isfinite(x + y)
         flat = self.world.landscape.ground(*(np.where(known, each, 0).ravel() for each in (x, y)))
-        *heights, main = (each.reshape(known.shape) for each in flat)
+        heights = (each.reshape(known.shape) for each in flat[:3])
         land_m, level_m, shore_m = (np.where(known, each, np.nan) for each in heights)
-        return Ground(land_m, level_m, shore_m, main)
+        return Ground(land_m, level_m, shore_m, flat.main.reshape(known.shape))

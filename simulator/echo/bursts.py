@@ -19,8 +19,8 @@ from riverecho.aliases import ComplexArray, FloatArray
 from riverecho.earth import LIGHT_SPEED_M_S
 from riverecho.instruments import Instrument
 from simulator.echo import illumination as lit_at
-from simulator.echo.illumination import Radar, View, cos_sin, illuminate, may_echo
-from simulator.echo.patches import WIDTH, add_patch
+from simulator.echo.illumination import Radar, View, cos_sin, illuminate, may_echo, prefetch_tile
+from simulator.echo.intrinsics import WIDTH, add_patch
 from simulator.echo.scatterers import IS_FACET, TILE, Scatterers
 
 _F = np.float32
@@ -115,7 +115,7 @@ def _kernel_spectrum(cycles: FloatArray) -> FloatArray:
 def _taps() -> FloatArray:
     """The weights of cells -1 to 2, for tones at each step between cells 0 and 1."""
     fraction = (np.arange(_STEPS)[:, None] + 0.5) / _STEPS
-    return _kernel(np.arange(-1, WIDTH - 1) - fraction).astype(_F)
+    return _kernel(np.arange(-1.0, WIDTH - 1) - fraction).astype(_F)
 
 
 @njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
@@ -139,7 +139,7 @@ def _spread(
     lit, places = np.empty(lit_at.LIT_SIZE, _F), np.empty(3 * TILE, np.int32)
     low, high = grid.size, 0
     for tile in range(len(bounds)):
-        if not may_echo(bounds, tile, view, half / per_m):
+        if not may_echo(bounds, tile, view, samples / 2 / scales.gates_per_m):
             continue
         illuminate(position[tile], traits[tile], bounds[tile, IS_FACET] > 0, view, radar, lit)
         for n in range(TILE):
@@ -159,11 +159,12 @@ def _spread(
             places[TILE + n] = down & (_STEPS - 1)
             places[2 * TILE + n] = across & (_STEPS - 1)
         for n in range(TILE):
+            prefetch_tile(position, traits, tile + 1, n)
             start = places[n]
             if start >= 0:
                 real, imaginary = lit[lit_at.REAL + n], lit[lit_at.IMAGINARY + n]
                 i, j = places[TILE + n], places[2 * TILE + n]
-                add_patch(grid, start, stride, taps, i, j, real, imaginary)
+                add_patch(grid, start, stride, taps, i, j, real, imaginary)  # type: ignore[call-arg]
                 low, high = min(low, start), max(high, start)
     first, last = low // stride, high // stride + WIDTH
     # The grid is periodic in range.

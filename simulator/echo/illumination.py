@@ -14,6 +14,7 @@ from riverecho.aliases import FloatArray
 from riverecho.earth import LIGHT_SPEED_M_S
 from riverecho.instruments import Instrument
 from simulator.echo import scatterers as layout
+from simulator.echo.intrinsics import prefetch
 from simulator.echo.scatterers import TILE
 from simulator.track import Track
 
@@ -143,6 +144,13 @@ def may_echo(bounds: FloatArray, tile: int, view: View, half_window_m: float) ->
     depth = radius * (incidence + radius / distance) + bounds[tile, layout.THICKNESS]
     in_window = abs(distance - view.window_m) < half_window_m + depth + _DOPPLER_SHIFT_M
     return in_window and incidence < bounds[tile, layout.LOBE] + radius / distance
+
+
+@njit(inline="always")
+def prefetch_tile(position: FloatArray, traits: FloatArray, tile: int, step: int) -> None:
+    """Ask for one of ``TILE`` pieces of a tile, so that it arrives while the last is in use."""
+    prefetch(position, 3 * (tile * TILE + step))  # type: ignore[call-arg]
+    prefetch(traits, (layout.RISE + 1) * (tile * TILE + step))  # type: ignore[call-arg]
 
 
 @njit(cache=True, nogil=True, fastmath={"contract", "nnan", "ninf", "nsz"}, error_model="numpy")

@@ -11,7 +11,7 @@ from numba import njit
 from riverecho.aliases import ComplexArray, FloatArray
 from riverecho.instruments import Instrument
 from simulator.echo import illumination as lit_at
-from simulator.echo.illumination import Radar, View, illuminate, may_echo
+from simulator.echo.illumination import Radar, View, illuminate, may_echo, prefetch_tile
 from simulator.echo.scatterers import IS_FACET, TILE, Scatterers
 
 _FINE = 32
@@ -67,6 +67,7 @@ def _bin(
         facets = bounds[tile, IS_FACET] > 0
         illuminate(position[tile], traits[tile], facets, view, radar, lit)
         for n in range(TILE):
+            prefetch_tile(position, traits, tile + 1, n)
             place = lit[lit_at.OFFSET + n] / bin_m + bins / 2
             if not 0 <= place < bins:
                 continue

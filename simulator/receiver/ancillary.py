@@ -45,13 +45,9 @@ class Ancillary:
         self._phases = random.uniform(0, 2 * np.pi, (4, 1))
         self._mispointing_deg = effects.mispointing_deg
         self._attitude_deg = random.normal(0, effects.mispointing_deg, (3, 1))
-        self._attitude_deg += [[effects.roll_deg], [effects.pitch_deg], [0]]
+        self._attitude_deg[:2, 0] += effects.roll_deg, effects.pitch_deg
         self._attitude_error_deg = random.normal(0, effects.attitude_error_deg, (3, 1))
-        self._attitude_error_deg += [
-            [instrument.biases.roll_deg],
-            [instrument.biases.pitch_deg],
-            [0],
-        ]
+        self._attitude_error_deg[:2, 0] += instrument.biases.roll_deg, instrument.biases.pitch_deg
         self.geoid_error_m = random.normal(0, effects.geoid_error_m)
 
     def corrections_m(self, time_s: FloatArray) -> dict[str, FloatArray]:

@@ -231,15 +231,13 @@ class Swath:
 
     def _water_normal(self, x: FloatArray, y: FloatArray, ground: Ground) -> FloatArray:
         scene, (along, across) = self._scene, self._scene.water_slope
-        along, across = along * ground.main, across * ground.main
-        return self._frame.up(
-            x, y, (along + scene.geoid_slope_along, across + scene.geoid_slope_across)
-        )
+        slope_x = along * ground.main + scene.geoid_slope_along
+        return self._frame.up(x, y, (slope_x, across * ground.main + scene.geoid_slope_across))
 
 
 def _chosen(arrays: _T, which: np.ndarray) -> _T:
     index = np.flatnonzero(which) if which.dtype == bool else which
-    return arrays._make(each[index] for each in arrays)
+    return type(arrays)(*[np.take(each, index) for each in arrays])  # type: ignore[arg-type]
 
 
 def _split(cells: _Cells, size_m: float, splits: int) -> tuple[_Cells, float]:

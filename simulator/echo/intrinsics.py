@@ -1,15 +1,13 @@
-"""Adding one tone's 4 × 4 patch to a complex grid, as four vector operations.
+"""Two steps of the inner loop that Numba cannot express, spelt out for LLVM.
 
-Numba vectorises loops but not straight-line code, so this one step is spelt out for LLVM, which
-maps it to whatever vector unit the processor has. In NumPy it would read::
-
-    grid[row : row + 4, column : column + 4] += amplitude * outer(taps[i], taps[j])
+LLVM maps them to whatever the processor has, so they are as portable as the rest.
 """
 
 from typing import Any
 
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic
 
 WIDTH = 4
@@ -19,7 +17,10 @@ WIDTH = 4
 def add_patch(
     _: Any, grid: Any, cell: Any, stride: Any, taps: Any, i: Any, j: Any, real: Any, imaginary: Any
 ) -> Any:
-    """Add to contiguous complex64 ``grid`` from flat index ``cell``; ``taps`` is float32 (n, 4)."""
+    """``grid[r : r + 4, c : c + 4] += amplitude * outer(taps[i], taps[j])`` in four vector steps.
+
+    ``grid`` is contiguous complex64, ``cell`` the flat index of (r, c), and ``taps`` is float32.
+    """
     index, single = types.int64, types.float32
     signature = types.void(grid, index, index, taps, index, index, single, single)
 
@@ -55,3 +56,19 @@ def add_patch(
             builder.store(total, target, align=4)
 
     return signature, generate
+
+
+@intrinsic
+def prefetch(_: Any, array: Any, element: Any) -> Any:
+    """Start loading a flat index of a contiguous array into the cache. It may be past the end."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+        byte, word = ir.IntType(8).as_pointer(), ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [byte, word, word, word])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        address = builder.bitcast(builder.gep(data, [arguments[1]]), byte)
+        for_reading, in_every_cache, of_data = word(0), word(3), word(1)
+        builder.call(function, [address, for_reading, in_every_cache, of_data])
+
+    return types.void(array, types.int64), generate
