@@ -125,7 +125,7 @@ def study_levels(
     stations = {}
     for at_m in stations_m:
         moved = virtual_station(series.crossings, at_m, settings)
-        test = seasonal_test(moved)
+        test = seasonal_test(moved, settings.confidence)
         moved = test.on_reference[~test.outlier]
         stations[at_m] = (moved, annual_cycle(moved))
     agreement = compare_with_gauge(series.levels, gauge) if gauge is not None else None

@@ -67,7 +67,7 @@ def reduce_crossings(heights: Heights, editing: Editing) -> tuple[Observations, 
         provenance=heights.provenance.after("observe", editing),
         level_m=edited.level_m,
         sigma_m=np.hypot(random_m, shared_m),
-        points=crossings.sum(edited.weight > 0),
+        points=crossings.only(edited.weight > 0).count,
         direction=crossings.first(direction),
         **_whereabouts(heights, crossings, edited.weight),
     )

@@ -43,7 +43,7 @@ class Groups:
         return np.bincount(self.label, minlength=self.size)
 
     def sum(self, values: NDArray[Any]) -> FloatArray:
-        return np.bincount(self.label, values, self.size)
+        return np.bincount(self.label, values, self.size).astype(float, copy=False)
 
     def mean(self, values: FloatArray, weights: NDArray[Any] | None = None) -> FloatArray:
         if weights is None:

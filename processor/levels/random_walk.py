@@ -53,7 +53,8 @@ def _likeliest_m(seen: FloatArray) -> FloatArray:
         step_m, floor_m = _USUAL_M * np.exp(logarithms)
         steps = step_m**2 * np.diff(day, prepend=day[0])
         # A weak prior keeps both finite when there are only a few days.
-        return _filtered(steps, level_m, variance + floor_m**2)[2] + logarithms @ logarithms / 8
+        prior = float(logarithms @ logarithms) / 8
+        return _filtered(steps, level_m, variance + floor_m**2)[2] + prior
 
     options = {"initial_simplex": [[0, 0], [1, 0], [0, 1]], "xatol": 0.05, "fatol": 0.05}
     return _USUAL_M * np.exp(minimize(cost, np.zeros(2), method="Nelder-Mead", options=options).x)

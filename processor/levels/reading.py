@@ -18,7 +18,7 @@ from riverecho.files import existing_file
 from riverecho.products import Flag, Heights, Observations, Provenance
 from riverecho.products.base import stored_name
 from riverecho.products.flags import flag_names
-from riverecho.products.netcdf import product_kind
+from riverecho.products.netcdf import is_netcdf, product_kind
 from riverecho.tables import Column, Table, TableOptions, read_table
 from riverecho.tables.headers import key_of
 from riverecho.tables.where import rows_where
@@ -54,7 +54,7 @@ _COLUMNS = (
 def read_heights(path: PathLike, options: TableOptions = TableOptions()) -> Heights:
     """Every row that ``options.where`` chooses. One that is of no use is flagged, not dropped."""
     file = existing_file(path)
-    if _is_netcdf(file):
+    if is_netcdf(file):
         return _chosen(_stored_heights(file), file, options)
     table = read_table(file, _COLUMNS, options)
     for note in table.notes:
@@ -62,13 +62,6 @@ def read_heights(path: PathLike, options: TableOptions = TableOptions()) -> Heig
     columns = {**table.columns, **_by_datum(table, options)}
     columns["flag"] = _flags(table, columns, options)
     return _heights(columns, Provenance(source=str(file)))
-
-
-def _is_netcdf(file: Path) -> bool:
-    if not file.is_file():
-        return False
-    with file.open("rb") as stream:
-        return stream.read(4) in (b"\x89HDF", b"CDF\x01", b"CDF\x02", b"CDF\x05")
 
 
 def _stored_heights(file: Path) -> Heights:

@@ -69,7 +69,7 @@ def _classical(crossings: Observations, at_m: float | None, series: Series) -> L
     near = crossings
     if at_m is not None:
         near = virtual_station(crossings, at_m, series)
-    test = seasonal_test(near, reference=series.reference)
+    test = seasonal_test(near, series.confidence, series.reference)
     near = test.on_reference
     kept = near[~test.outlier]
     if series.method == "kalman":
@@ -77,8 +77,13 @@ def _classical(crossings: Observations, at_m: float | None, series: Series) -> L
 
         levels = random_walk(kept, _times_s(near, series))
     else:
-        arrays = {"time_s": kept.time_s, "level_m": kept.level_m, "sigma_m": kept.sigma_m}
-        levels = Levels(datum=kept.datum, provenance=kept.provenance, **arrays)
+        levels = Levels(
+            datum=kept.datum,
+            provenance=kept.provenance,
+            time_s=kept.time_s,
+            level_m=kept.level_m,
+            sigma_m=kept.sigma_m,
+        )
     return LevelSeries(levels.replace(chainage_m=at_m), crossings, near, test.outlier, test.offsets)
 
 

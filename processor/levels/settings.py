@@ -58,4 +58,6 @@ class Series(Settings):
     """The other methods, and virtual stations, use crossings this far either way."""
     profile_degree: int = Field(default=3, ge=1, le=9)
     """Of the polynomial along which they move them."""
+    confidence: float = Field(default=0.95, gt=0.5, lt=1)
+    """Of their test for outliers against a trend and a season."""
     editing: Editing = Editing()

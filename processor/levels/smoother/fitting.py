@@ -86,7 +86,8 @@ def fit_model(
 ) -> Fit:
     anomaly_m = level_m - layout.guess_at(sites.km)
     search = Search(layout.river, min(layout.missions, _MOST_FLOORS), swing_m(anomaly_m))
-    point, curvature = np.zeros(search.size), np.eye(search.size) / np.sqrt(1 + level_m.size / 10)
+    point: FloatArray = np.zeros(search.size)
+    curvature = np.eye(search.size) / np.sqrt(1 + level_m.size / 10)
     flat = Amplitude(np.ones(layout.knots_km.size), np.zeros(layout.knots_km.size))
     fit = Fit(
         layout,
@@ -127,7 +128,7 @@ def _likeliest(
     def cost(point: FloatArray) -> float:
         parameters = search.parameters(point)
         regression = filtered(parameters.of_filter()).regress(*fit.layout.prior(parameters))
-        return point @ point / 2 - regression.log_likelihood
+        return float(point @ point) / 2 - regression.log_likelihood
 
     # A short step changes little that matters; insisting on more only meets rounding errors.
     options = {"maxiter": steps, "eps": 1e-4, "gtol": 0.3, "hess_inv0": curvature}

@@ -52,15 +52,15 @@ class Parameters:
 
     def of_filter(self) -> "Parameters":
         """Without those that only the constants depend on, and that need no new filtering."""
-        unused = (
-            "annual_m",
-            "semiannual_m",
-            "local_annual_m",
-            "roughness_m",
-            "bending_m",
-            "offset_m",
+        return dataclasses.replace(
+            self,
+            annual_m=0,
+            semiannual_m=0,
+            local_annual_m=0,
+            roughness_m=0,
+            bending_m=0,
+            offset_m=0,
         )
-        return dataclasses.replace(self, **dict[str, Any].fromkeys(unused, 0.0))
 
 
 _FLOOR_PRIOR = (0.08, 4.0)

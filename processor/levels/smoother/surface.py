@@ -100,7 +100,9 @@ class WaterSurface:
     def outliers(self) -> BoolArray:
         """The observations that the others contradict, and that have next to no weight."""
         residual_m, expected_m = self.residuals()
-        return np.abs(residual_m) > _OUTLIER_SIGMAS * expected_m
+        # A crossing whose own heights disagree by metres is not excused by saying so.
+        excess = np.maximum(self._noise - 10 * np.median(self._noise), 0)
+        return residual_m**2 > _OUTLIER_SIGMAS**2 * (expected_m**2 - excess)
 
     def relocated(self, chainage_m: float | None = None) -> Observations:
         """The observations as the first mission would have made them at one chainage.
