@@ -22,7 +22,7 @@ def form_beams(bursts: Bursts, looks: Looks) -> ComplexArray:
     """
     bursts = calibrate_telemetry(bursts)
     beams = steer(bursts.iq, looks.burst, looks, pulse_factors(bursts))
-    if bursts.cal2 is None:
+    if bursts.cal2 is None or np.all(bursts.cal2 == 1):
         return beams
     cal2 = np.where(np.isfinite(bursts.cal2), bursts.cal2, 1).astype(np.float32)
     return apply_cal2(beams[..., None, :], cal2[looks.burst])[..., 0, :]

@@ -25,7 +25,7 @@ from processor.focusing.surface import closing_doppler_hz, pulse_times_s
 from riverecho.aliases import ComplexArray, FloatArray, IntArray
 from riverecho.earth import LIGHT_SPEED_M_S, MEAN_RADIUS_M, local_axes, to_geodetic
 from riverecho.instruments import Instrument
-from riverecho.products import Waveforms
+from riverecho.products import Bursts, Waveforms
 
 _PATCH_M = 10.5
 _PATCHES_PER_STRETCH = 32
@@ -69,7 +69,7 @@ def fully_focused(
     patches = _moved(centres[np.repeat(np.arange(len(centres)), split)], patch_m)
 
     looks = choose_looks(block.surface, patches, settings)
-    stacks = _phased_stacks(block, looks)
+    stacks = _phased_stacks(block, looks, settings)
     singles = _single_looks(stacks, looks, _single_look_offsets_m(point_m, tiling))
     averaged = split * tiling.looks_per_patch
     singles = singles.reshape(-1, averaged, *stacks.shape[2:])[: len(points)]
@@ -82,12 +82,12 @@ def fully_focused(
     return waveforms.replace(looks=np.where(seen.used.any(axis=1), averaged, 0))
 
 
-def _phased_stacks(block: Block, looks: Looks) -> ComplexArray:
+def _phased_stacks(block: Block, looks: Looks, settings: FullyFocused) -> ComplexArray:
     """Aligned stacks in which a target at any gate under the patch has one phase in all looks."""
     instrument = looks.instrument
     first = looks.burst.min(where=looks.used, initial=len(block.bursts) - 1)
     rows = slice(first, max(looks.burst.max(), first) + 1)
-    iq = _without_range_walk(block, rows, looks.position_m[len(looks) // 2])
+    iq = _straightened(block.bursts[rows], looks, len(looks) // 2)
     beams = steer(iq, np.where(looks.used, looks.burst - first, -1), looks)
     echo = compress(beams, looks.shift_m, instrument, looks.formation)
 
@@ -95,8 +95,11 @@ def _phased_stacks(block: Block, looks: Looks) -> ComplexArray:
     # Terms that are the same in every look are left out, and the rest is linear in depth.
     delay_s = 2 * looks.offset_m / LIGHT_SPEED_M_S
     up = local_axes(looks.lat, looks.lon)[2][:, None]
-    cosine = -np.vecdot(looks.sight_m, up) / np.linalg.norm(looks.sight_m, axis=2)
+    range_m = np.linalg.norm(looks.sight_m, axis=2)
+    cosine = -np.vecdot(looks.sight_m, up) / range_m
     turns = (instrument.carrier_hz + instrument.chirp_rate_hz_s * delay_s / 2) * delay_s
+    if settings.phase_origin == "antenna":
+        turns += 2 * (range_m - looks.offset_m) / instrument.wavelength_m
     rate_hz = instrument.carrier_hz * (cosine - 1) + instrument.chirp_rate_hz_s * delay_s
     turns_per_m = 2 * rate_hz / LIGHT_SPEED_M_S
     offsets_m = gate_offsets_m(instrument, looks.formation)
@@ -105,18 +108,20 @@ def _phased_stacks(block: Block, looks: Looks) -> ComplexArray:
     return ramped(echo, turns + turns_per_m * top_m, step, np.ones(len(offsets_m)))
 
 
-def _without_range_walk(block: Block, rows: slice, target_m: FloatArray) -> ComplexArray:
-    """Bursts in which a target keeps one range through all the pulses."""
-    bursts, instrument = block.bursts, block.bursts.instrument
-    sight_m = target_m - bursts.position_m[rows]
-    with np.errstate(invalid="ignore"):
+def _straightened(bursts: Bursts, points: GroundPoints, row: int) -> ComplexArray:
+    """The I/Q, with targets near one point turned into pure tones: no range walk, no curvature."""
+    instrument, pulse_s = bursts.instrument, pulse_times_s(bursts.instrument)
+    sight_m = points.position_m[row] - bursts.position_m
+    with np.errstate(all="ignore"):
         direction = sight_m / np.linalg.norm(sight_m, axis=1, keepdims=True)
-        doppler_hz = closing_doppler_hz(instrument, bursts.velocity_m_s[rows], direction)
+        doppler_hz = closing_doppler_hz(instrument, bursts.velocity_m_s, direction)
     sweep = instrument.bandwidth_hz / instrument.carrier_hz
-    turns = sweep * np.nan_to_num(doppler_hz)[:, None, None] * pulse_times_s(instrument)
+    walk = sweep * np.nan_to_num(doppler_hz)[:, None, None] * pulse_s
+    receding_m_s2 = points.speed_m_s[row] ** 2 / (points.curvature[row] * points.range_m[row])
+    curve = receding_m_s2 * pulse_s**2 / instrument.wavelength_m
     samples = instrument.samples
-    walked = ramped(bursts.iq[rows, :, :, None], -turns / 2, turns / samples, np.ones(samples))
-    return walked[:, :, :, 0]
+    pulses = bursts.iq[:, :, :, None]
+    return ramped(pulses, curve - walk / 2, walk / samples, np.ones(samples))[:, :, :, 0]
 
 
 def _single_looks(stacks: ComplexArray, looks: Looks, ahead_m: FloatArray) -> ComplexArray:

@@ -23,6 +23,7 @@ from riverecho.products.telemetry import ANCILLARY, Telemetry
 
 _FURTHEST_ACROSS_M = 15e3
 _MOST_POINTS = 5_000_000
+_ROUNDING = 1e-6
 _EDGE_MARGIN_CELLS = 16
 _OVERHEAD_BURSTS = np.array([0, -1, 1])
 _OVERHEAD_S = 0.02
@@ -162,7 +163,8 @@ def _spaced(one_pass: Surface, settings: Focusing, place_s: float | None) -> Flo
             f"{_source(one_pass)}: that posting would make {last - first:,.0f} waveforms; "
             "space them further apart, or keep only a stretch of the track"
         )
-    return np.interp(np.arange(np.ceil(first), np.floor(last) + 1), count, clock_s)
+    whole = np.arange(np.ceil(first - _ROUNDING), np.floor(last + _ROUNDING) + 1)
+    return np.interp(whole, count, clock_s)
 
 
 def _rate_hz(one_pass: Surface, settings: Focusing, ground_speed: FloatArray) -> FloatArray:

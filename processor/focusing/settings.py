@@ -132,6 +132,9 @@ class FullyFocused(Focusing):
     """An aperture that has lost bursts, and is left with fewer than this, is flagged."""
     look_weights: Window = "none"
     """The taper over the aperture, which trades along-track sidelobes for resolution."""
+    phase_origin: Literal["auto", "window", "antenna"] = "auto"
+    """Where the carrier's phase is zero. ``Bursts`` has it at the range window, but other
+    simulators count it from the antenna. "auto" tries both on the brightest echo."""
 
     def bursts_per_stack(self, instrument: Instrument) -> int:
         return max(1, round(self.aperture_s / instrument.burst_interval_s))

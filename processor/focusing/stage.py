@@ -31,6 +31,9 @@ _STRETCHES_PER_BLOCK = 16
 _MOST_BYTES_AT_ONCE = 8e9
 _FIRST_LOOK_SHARE = 0.25
 _PROGRESS_STEPS = 1000
+_PROBE_M = 200.0
+_DECISIVE_GAIN = 20.0
+"""More than wrong phases can gain by chance over a mirror, where only three bursts count."""
 
 
 def focus(
@@ -112,10 +115,12 @@ class _Run:
                 "others, and are left out",
                 stacklevel=3,
             )
-        provenance = surface.provenance.after("focus", settings)
-        steps = provenance.steps | {"focus": {"method": settings.name, **provenance.steps["focus"]}}
-        surface = surface.replace(provenance=provenance.replace(steps=steps))
         places = overhead_times(surface, settings)
+        if isinstance(settings, FullyFocused) and settings.phase_origin == "auto":
+            settings = settings.replace(phase_origin=_phase_origin(source, surface, settings))
+        step = {"method": settings.name, **settings.model_dump(mode="json")}
+        steps = surface.provenance.steps | {"focus": step}
+        surface = surface.replace(provenance=surface.provenance.replace(steps=steps))
         return cls(source, settings, surface, places, _part_of(progress, _FIRST_LOOK_SHARE, 1))
 
     @property
@@ -147,12 +152,20 @@ class _Run:
         if isinstance(settings, PseudoLrm):
             return self.each_block(partial(pseudo_lrm, settings=settings), self.points_in_cache)
         if isinstance(settings, FullyFocused):
-            spacing_m = mean_spacing_m(self.surface, settings)
-            tiling = Tiling.of(spacing_m, self.surface.instrument, settings)
-            make = partial(fully_focused, settings=settings, tiling=tiling)
-            return self.each_block(make, tiling.points_per_stretch)
+            return self._fully_focused(settings)
         assert isinstance(settings, DelayDoppler)
         return self.each_block(partial(delay_doppler, settings=settings), self.points_in_cache)
+
+    def _fully_focused(self, settings: FullyFocused) -> Iterator[Waveforms]:
+        from threadpoolctl import threadpool_limits
+
+        tiling = Tiling.of(
+            mean_spacing_m(self.surface, settings), self.surface.instrument, settings
+        )
+        make = partial(fully_focused, settings=settings, tiling=tiling)
+        # The matrix products are small, and the blocks already have a core each.
+        with threadpool_limits(1, "blas"):
+            yield from self.each_block(make, tiling.points_per_stretch)
 
     def each_block(self, make: Callable[[Block, GroundPoints], _P], points: int) -> Iterator[_P]:
         """Apply ``make`` to stretches of so many points, and yield a block's worth at a time."""
@@ -173,6 +186,22 @@ class _Run:
             done += len(part)
             self.progress(done, len(clock_s))
             yield part
+
+
+def _phase_origin(source: BurstSource, surface: Surface, settings: FullyFocused) -> str:
+    """The antenna, if that focuses the brightest echo far better than the window does."""
+    if surface.provenance.simulated:
+        return "window"
+    burst = surface.live[surface.nadir_power[surface.live].argmax()]
+    probe = FullyFocused(at=(surface.lat[burst], surface.lon[burst]), within_m=_PROBE_M)
+    probe = probe.replace(spacing_m=0.5, averaging_m=0, block_megabytes=settings.block_megabytes)
+    places = overhead_times(surface, probe)
+
+    def peak(origin: str) -> float:
+        run = _Run(source, probe.replace(phase_origin=origin), surface, places, lambda *_: None)
+        return max(float(part.power.max()) for part in run.waveforms())
+
+    return "antenna" if peak("antenna") > _DECISIVE_GAIN * peak("window") else "window"
 
 
 def _part_of(progress: Progress | None, start: float, end: float) -> Progress:

@@ -63,7 +63,9 @@ def locate_echoes(
     beside_m = waveforms.across_track_m
     beside_m = np.zeros(len(waveforms)) if beside_m is None else beside_m
     curvature = 1 + waveforms.window_range_m / MEAN_RADIUS_M
-    slant_m = waveforms.range_at(gate) + curvature * beside_m**2 / (2 * waveforms.window_range_m)
+    slant_m = waveforms.range_at(fit.gate) + curvature * beside_m**2 / (
+        2 * waveforms.window_range_m
+    )
     nadir = to_the_right(waveforms.lat, waveforms.lon, waveforms.heading_deg, -beside_m)
     corrected_m = slant_m + np.nan_to_num(waveforms.correction_m)
     satellite = (*nadir, waveforms.heading_deg, waveforms.altitude_m, corrected_m)

@@ -7,6 +7,7 @@ waters at the same range on opposite sides give a lower coherence, and a phase b
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 
 from processor.interferometry.settings import Interferometry
 from riverecho.aliases import ComplexArray, FloatArray
@@ -15,6 +16,7 @@ from riverecho.products import Waveforms
 
 _MOST_COHERENT = 0.9999
 """Keeps the weights finite; agencies store coherence to three decimals."""
+_PEAK_FLOOR = 0.01
 _SAME_ECHO_RAD = 0.05
 """About 110 m across the track."""
 
@@ -23,10 +25,12 @@ _SAME_ECHO_RAD = 0.05
 class PhaseFit:
     """One row per waveform; NaN where there was no gate or no phase."""
 
+    gate: FloatArray
+    """Where the phase holds: the gate that was given, or the centroid of its peak."""
     phase_rad: FloatArray
     slope_rad_per_gate: FloatArray
     coherence: FloatArray
-    """The coherence of the echo within a resolution cell of the gate."""
+    """The coherence of the echo within a resolution cell of the gate, or over its peak."""
     sigma_rad: FloatArray
 
 
@@ -35,19 +39,55 @@ def fit_phase(
 ) -> PhaseFit:
     """Fit the phase about one gate in each waveform, by weighted least squares."""
     delay, power, correlation = _around(waveforms, gate, settings.half_width_gates)
-    near = np.abs(delay - waveforms.formation.zero_padding / 4) <= waveforms.formation.zero_padding
+    cell = waveforms.formation.zero_padding
+    near = np.abs(delay - cell / 4) <= cell
     with np.errstate(invalid="ignore", divide="ignore"):
-        at_gate = np.vecdot(near * power, correlation) / np.vecdot(near, power)
+        if settings.fit == "centroid":
+            offset, mean = _centroid(delay, power, correlation, cell)
+            sigma_rad = _sigma_rad(waveforms, mean)
+            return PhaseFit(gate + offset, np.angle(mean), 0 * offset, np.abs(mean), sigma_rad)
+        mean = np.vecdot(near * power, correlation) / np.vecdot(near, power)
         # Phases are taken about that at the gate, so that a wrap at ±π does not split them.
-        phase = np.angle(correlation * np.conj(at_gate)[:, None])
+        phase = np.angle(correlation * np.conj(mean)[:, None])
         coherence = np.minimum(np.abs(correlation), _MOST_COHERENT)
         weight = coherence**3 / (1 - coherence)
-        if settings.weights == "echo":
+        if settings.fit == "power":
             weight *= power * (near | (np.abs(phase) < _SAME_ECHO_RAD))
         offset, slope = _broken_line(np.maximum(delay, 0), phase, weight)
-        squared = np.minimum(np.abs(at_gate), _MOST_COHERENT) ** 2
-        sigma_rad = np.sqrt((1 - squared) / (2 * _bright_looks(waveforms) * squared))
-    return PhaseFit(np.angle(at_gate * np.exp(1j * offset)), slope, np.abs(at_gate), sigma_rad)
+        phase_rad = np.angle(mean * np.exp(1j * offset))
+        return PhaseFit(gate, phase_rad, slope, np.abs(mean), _sigma_rad(waveforms, mean))
+
+
+def _centroid(
+    delay: FloatArray, power: FloatArray, correlation: ComplexArray, cell: int
+) -> tuple[FloatArray, ComplexArray]:
+    """The mean delay and complex coherence of the peak that starts at the gate.
+
+    Off nadir, range and phase vary together across a pond. Their means over the whole echo
+    belong to one place, whatever speckle does to each gate.
+    """
+    window = _peak_window(delay, power * np.abs(correlation) ** 4, cell)
+    cross = window * power * correlation
+    total = cross.sum(axis=1)
+    # Noise has no preferred phase, so it drops out of the part that is in phase with the whole.
+    in_phase = (cross * np.conj(total)[:, None]).real
+    return np.vecdot(in_phase, delay) / np.abs(total) ** 2, total / np.vecdot(window, power)
+
+
+def _peak_window(delay: FloatArray, power: FloatArray, cell: int) -> FloatArray:
+    """One over the peak, easing to zero where it has died away."""
+    smooth = uniform_filter1d(power, 2 * cell + 1, axis=1, mode="constant")
+    peak = np.max(smooth * (np.abs(delay - cell) <= 2 * cell), axis=1, keepdims=True)
+    window = np.clip(smooth / (_PEAK_FLOOR * peak) - 1, 0, 1)
+    middle = power.shape[1] // 2
+    before = np.minimum.accumulate(window[:, middle::-1], axis=1)[:, :0:-1]
+    return np.hstack([before, np.minimum.accumulate(window[:, middle:], axis=1)])
+
+
+def _sigma_rad(waveforms: Waveforms, correlation: ComplexArray) -> FloatArray:
+    """The Cramér-Rao bound on the phase (Rodriguez & Martin 1992)."""
+    squared = np.minimum(np.abs(correlation), _MOST_COHERENT) ** 2
+    return np.sqrt((1 - squared) / (2 * _bright_looks(waveforms) * squared))
 
 
 def _around(

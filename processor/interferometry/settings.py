@@ -12,9 +12,10 @@ class Interferometry(Settings):
 
     half_width_gates: int = Field(20, ge=1, le=512)
     """The phase is fitted over this many gates on either side of the retracked one."""
-    weights: Literal["atbd", "echo"] = "echo"
-    """The ATBD weighs gates by coherence alone. "echo" also weighs them by power, and leaves
-    out those past the retracked echo's own peak that come from another direction."""
+    fit: Literal["atbd", "power", "centroid"] = "power"
+    """The ATBD's fit weighs gates by coherence. "power" weighs them by power too, and leaves out
+    those that come from another direction. "centroid" takes the mean range and the mean phase of
+    the whole peak that was retracked: best for a pond off nadir, and wrong for wide water."""
     least_coherence: float = Field(0.5, ge=0, le=1)
     """An echo that is less coherent than this has no one direction, and is flagged."""
     roll_bias_deg: float = Field(0.0, ge=-1, le=1)
