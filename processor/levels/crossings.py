@@ -103,11 +103,12 @@ def _errors_m(
     effective = ratio(crossings.sum(edited.weight) ** 2, crossings.sum(edited.weight**2))
     if editing.rule == "median":
         effective = np.where(effective > 2, effective * 2 / np.pi, effective)
-    # A retracker states only its precision, but a table's error for a whole crossing is final.
-    final = (crossings.count == 1) & crossings.first((heights.sigma_m > 0) & np.isnan(heights.gate))
     random_m = sample.tempered_m(spread_m, kept) / np.sqrt(effective)
-    shared_m = np.hypot(editing.floor_m, editing.unchecked_m * (crossings.sum(kept) < 3))
-    return random_m, np.where(final, 0, shared_m)
+    # A retracker states only its precision, but a table's error of a row is taken at its word.
+    vouched = crossings.first((heights.sigma_m > 0) & np.isnan(heights.gate))
+    floor_m = editing.floor_m * ~(vouched & (crossings.count == 1))
+    unchecked_m = editing.unchecked_m * (~vouched & (crossings.sum(kept) < 3))
+    return random_m, np.hypot(floor_m, unchecked_m)
 
 
 def _whereabouts(heights: Heights, crossings: Groups, weight: FloatArray) -> dict[str, Any]:
