@@ -1,8 +1,5 @@
 """The Saint-Venant equations on a river network, for one member or a whole ensemble."""
 
-from itertools import pairwise
-from typing import NamedTuple
-
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
@@ -13,8 +10,8 @@ from hydrodynamics.network import River
 from hydrodynamics.run import Balance, Extremes, Run, StepFailure
 from hydrodynamics.scheme import layout
 from hydrodynamics.scheme.assembly import Assembler, member_blocks
+from hydrodynamics.scheme.marching import Outcome, diagnose, follow, plan_steps
 from hydrodynamics.scheme.steady import settle
-from hydrodynamics.scheme.stepping import SHALLOW_M, march
 from hydrodynamics.scheme.tables import fill_areas, look_up
 from hydrodynamics.state import State
 from riverecho.aliases import FloatArray, IntArray, Progress
@@ -22,20 +19,9 @@ from riverecho.errors import InputError
 from riverecho.parallel import thread_map
 from riverecho.timescales import to_iso
 
-_MAX_STEPS = 5e7
 _MAX_RECORDED_VALUES = 2.5e8
-_NODE_STEPS_PER_CALL = 5e6
-"""Compiled code cannot be interrupted or report progress, so it is called in portions."""
-
-
-class _Outcome(NamedTuple):
-    """What one block of members did."""
-
-    block: layout.Block
-    record: FloatArray
-    initial_m3: FloatArray
-    steps: int
-    failed_steps: int
+_THREADED_WORK = 5e4
+"""Fewer node-steps than this are over before threads have started."""
 
 
 class RiverModel:
@@ -99,7 +85,7 @@ class RiverModel:
         def solve(part: slice) -> layout.Block:
             block = self._assembler.block(blank, part)
             if not settle(self._network, self._assembler.drive(now, part), block):
-                raise self._failure(block, part, time_s, "no steady flow was found")
+                raise diagnose(self.grid, block, part, time_s, "no steady flow was found")
             return block
 
         return self._state_after(
@@ -111,7 +97,7 @@ class RiverModel:
     ) -> State:
         """The state at a later time."""
         now = self._portion(forcing, state.time_s, until_s, inflow_factor)
-        outcomes = self._march(state, np.array([until_s], float), now, np.zeros(0, int), None)
+        outcomes = self._march(state, np.array([until_s], float), now, np.zeros(0, int))
         return self._state_after(state, [each.block for each in outcomes], now, until_s)
 
     def run(
@@ -132,16 +118,15 @@ class RiverModel:
         blocks = [each.block for each in outcomes]
         record = np.concatenate([each.record for each in outcomes], axis=-1)
         volumes = np.hstack([each.volumes_m3 for each in blocks])
-        initial_m3 = np.concatenate([each.initial_m3 for each in outcomes])
-        final_m3 = np.concatenate([self._stored_m3(each) for each in blocks])
+        last = self._state_after(state, blocks, now, times[-1])
         froude2, *others = (_gather(blocks, "extremes", row) for row in range(4))
         return Run(
             time_s=times,
             level_m=_apply(sites.from_nodes[:, kept], record[:, 0]),
             discharge_m3s=_apply(sites.from_links[:, kept], record[:, 1])
             + _apply(sites.from_inflows, now.at(times).inflow_m3s),
-            state=self._state_after(state, blocks, now, times[-1]),
-            balance=Balance(volumes[0], volumes[1], initial_m3, final_m3),
+            state=last,
+            balance=Balance(volumes[0], volumes[1], self._stored_m3(state), self._stored_m3(last)),
             extremes=Extremes(np.sqrt(froude2), *others),
             steps=max(each.steps for each in outcomes),
             failed_steps=max(each.failed_steps for each in outcomes),
@@ -157,10 +142,7 @@ class RiverModel:
 
     def top_width_at(self, state: State, sites: Sites) -> FloatArray:
         """The width of the water's surface (sites, members)."""
-        block = self._assembler.block(state, slice(0, state.members))
-        fill_areas(self._network.table, block)
-        look_up(self._network.table, block)
-        return sites.from_nodes @ _gather([block], "wet", layout.WIDTH)
+        return sites.from_nodes @ _gather([self._looked_up(state)], "wet", layout.WIDTH)
 
     def depth_m(self, state: State) -> FloatArray:
         """The depth over each member's own bed (nodes, members)."""
@@ -208,38 +190,38 @@ class RiverModel:
         time_s: FloatArray,
         forcing: Forcing,
         kept: IntArray,
-        progress: Progress | None,
-    ) -> list[_Outcome]:
+        progress: Progress | None = None,
+    ) -> list[Outcome]:
         self._check(state, forcing)
         if (values := 2.0 * time_s.size * kept.size * state.members) > _MAX_RECORDED_VALUES:
             raise InputError(f"the record would take {values * 8e-9:.1f} GB; ask for fewer times")
-        edges_s, slots = _step_edges(state.time_s, time_s, forcing.time_s, self.step_s)
+        plan = plan_steps(
+            state.time_s, time_s, forcing.time_s, self.step_s, kept, self._tolerance_m
+        )
         parts = member_blocks(state.members)
 
-        def solve(part: slice) -> _Outcome:
+        def solve(part: slice) -> Outcome:
             block, drive = self._assembler.block(state, part), self._assembler.drive(forcing, part)
-            initial_m3 = self._stored_m3(block)
-            flat = (kept[:, None] * block.members + np.arange(block.members)).ravel()
-            record, steps, failures = np.empty((time_s.size, 2, flat.size)), 0, 0
-            for span in _portions(slots, _NODE_STEPS_PER_CALL / block.row.size):
-                arrays = edges_s[span], slots[span], flat, record
-                reached_s, more, failed = march(
-                    self._network, drive, block, *arrays, self._tolerance_m
-                )
-                if reached_s < edges_s[span][-1]:
-                    raise self._failure(block, part, reached_s, "the step did not converge")
-                steps, failures = steps + more, failures + failed
-                if progress and part is parts[-1]:
-                    progress(span.stop, edges_s.size)
-            record = record.reshape(time_s.size, 2, kept.size, block.members)
-            return _Outcome(block, record, initial_m3, steps, failures)
+            outcome = follow(
+                plan, self._network, drive, block, progress if part is parts[-1] else None
+            )
+            if outcome.reached_s < time_s[-1]:
+                what = "the step did not converge"
+                raise diagnose(self.grid, block, part, outcome.reached_s, what)
+            return outcome
 
-        return list(thread_map(solve, parts)) if len(parts) > 1 else [solve(parts[0])]
+        worth_threads = len(parts) > 1 and plan.edges_s.size * state.level_m.size > _THREADED_WORK
+        return list((thread_map if worth_threads else map)(solve, parts))
 
-    def _stored_m3(self, block: layout.Block) -> FloatArray:
-        """The volume under a block's levels."""
+    def _stored_m3(self, state: State) -> FloatArray:
+        """The volume under each member's levels."""
+        return self.grid.node_length_m @ _gather([self._looked_up(state)], "flow", layout.AREA)
+
+    def _looked_up(self, state: State) -> layout.Block:
+        block = self._assembler.block(state, slice(0, state.members))
         fill_areas(self._network.table, block)
-        return self.grid.node_length_m @ block.flow[layout.AREA].reshape(-1, block.members)
+        look_up(self._network.table, block)
+        return block
 
     def _state_after(
         self, state: State, blocks: list[layout.Block], forcing: Forcing, time_s: float
@@ -250,48 +232,6 @@ class RiverModel:
             discharge_m3s=_gather(blocks, "flow", layout.DISCHARGE),
             inflow_m3s=np.broadcast_to(forcing.at(time_s).inflow_m3s[0], state.inflow_m3s.shape),
         )
-
-    def _failure(self, block: layout.Block, part: slice, time_s: float, what: str) -> StepFailure:
-        depth_m = block.wet[layout.DEPTH]
-        unrest = np.abs(block.node[layout.CORRECTION, : depth_m.size]) / depth_m
-        drained = (block.node[layout.INFLOW, : depth_m.size] < 0) & (depth_m < SHALLOW_M)
-        worst = int(np.argmax(drained if drained.any() else np.nan_to_num(unrest)))
-        node, member = divmod(worst, block.members)
-        if drained.any():
-            cure = "more water is taken out there than the river holds; reduce the withdrawal"
-        else:
-            cure = (
-                "look there for a jump in the sections or the forcing, and for a wrong unit; "
-                "or reduce spacing_m"
-            )
-        whose = f" in member {part.start + member}" if part.stop > 1 else ""
-        message = f"{what} at {self.grid.place(node)} on {to_iso(np.round(time_s))}{whose}; {cure}"
-        return StepFailure(message, time_s, node, part.start + member)
-
-
-def _step_edges(
-    start_s: float, output_s: FloatArray, forcing_s: FloatArray, step_s: float
-) -> tuple[FloatArray, IntArray]:
-    """The times between steps, and for each its index in ``output_s``, or else -1."""
-    if not (output_s[0] >= start_s and np.all(np.diff(output_s) > 0)):
-        raise InputError("the times of a run must ascend from that of its state; sort them")
-    inner_s = forcing_s[(forcing_s > start_s) & (forcing_s < output_s[-1])]
-    fixed_s = np.unique(np.concatenate([[start_s], output_s, inner_s]))
-    counts = np.maximum(np.ceil(np.diff(fixed_s) / step_s - 1e-9), 1)
-    if counts.sum() > _MAX_STEPS:
-        raise InputError(f"the run would take {counts.sum():,.0f} steps; raise step_s")
-    positions = np.append(0, counts.cumsum())
-    edges_s = np.interp(np.arange(positions[-1] + 1), positions, fixed_s)
-    slots = np.full(edges_s.size, -1)
-    slots[positions[np.searchsorted(fixed_s, output_s)].astype(int)] = np.arange(output_s.size)
-    return edges_s, slots
-
-
-def _portions(slots: IntArray, steps: float) -> list[slice]:
-    """Overlapping spans of the edges, cut only at recorded times so that cutting changes nothing."""
-    recorded = np.flatnonzero(slots >= 0)
-    cuts = [0, *recorded[:-1][np.diff(recorded // max(steps, 1)) > 0], slots.size - 1]
-    return [slice(first, last + 1) for first, last in pairwise(cuts)]
 
 
 def _gather(blocks: list[layout.Block], array: str, row: int) -> FloatArray:

@@ -94,7 +94,7 @@ def _run(
     )
     if (work := len(model.grid) * (case.end_s - case.start_s) / schedule.step_s) > _MAX_NODE_STEPS:
         raise InputError(
-            f"the run would take {work:.1g} node-steps, some hours or more; raise step_s or spacing_m"
+            f"the run needs {work:.1g} node-steps, which is hours; raise step_s or spacing_m"
         )
     if state is None:
         state = model.steady(case.forcing, case.start_s)
@@ -152,7 +152,7 @@ def _caveats(case: Case, grid: Grid, run: Run) -> Iterator[str]:
         yield (
             f"the flow is supercritical at {where(fast, worst)} (Froude number {froude[worst]:.2f} "
             f"on {to_iso(np.round(froude_time_s[worst]))}). Depths there follow friction and the "
-            "bed's slope, and jumps are not resolved; if that is a surprise, check bed_m and manning_n"
+            "bed's slope, and jumps are not resolved; if unexpected, check bed_m and manning_n"
         )
     rims = [
         grid.river.reach(name).sections.rim_depth_m(grid.chainage_m[nodes])
@@ -161,10 +161,10 @@ def _caveats(case: Case, grid: Grid, run: Run) -> Iterator[str]:
     if np.any((over_m := greatest_m - np.concatenate(rims)) > 0):
         yield (
             f"the water rises {over_m.max():.2f} m above the end of the survey at "
-            f"{where(over_m > 0, over_m.argmax())}, and is held by vertical walls; survey further out"
+            f"{where(over_m > 0, over_m.argmax())}; vertical walls hold it; survey further out"
         )
     if np.any(dry := least_m < _DRY_M):
-        yield f"the bed is dry for a time at {where(dry, dry.argmax())}; the level there is the bed's"
+        yield f"the bed is at times dry at {where(dry, dry.argmax())}; its level is then given"
     if np.any(deep := greatest_m > _IMPLAUSIBLE_DEPTH_M):
         yield (
             f"the water is {greatest_m.max():.0f} m deep at {where(deep, greatest_m.argmax())}; "
@@ -187,6 +187,6 @@ def _outlet_caveats(case: Case, bed_m: float, least_m: float, greatest_m: float)
         lowest_m = outlet.level_m if series is None else series.min()
         if lowest_m is not None and lowest_m < bed_m + least_m - _DRY_M:
             yield (
-                f"the outlet's level of {lowest_m:g} m is too low to hold the river back (its bed is "
-                f"at {bed_m:g} m), so the river falls freely there; check the level's datum"
+                f"the outlet's level of {lowest_m:g} m is too low to hold the river back (its "
+                f"bed is at {bed_m:g} m), so the river falls freely there; check the level's datum"
             )

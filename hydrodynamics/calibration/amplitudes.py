@@ -29,7 +29,7 @@ class VirtualStation:
     """The standard error of the observed amplitude."""
 
     def amplitude_m(self, anomaly_m: FloatArray) -> FloatArray:
-        """From all crossings' levels about the mean profile, (crossings) or (crossings, members)."""
+        """From all levels about the mean profile, (crossings) or (crossings, members)."""
         return np.hypot(*self.to_cycle @ anomaly_m[self.rows])
 
 

@@ -79,6 +79,8 @@ def mean_profile(case: Case, reach: str) -> tuple[FloatArray, FloatArray]:
 def usable(observations: Observations, case: Case, reach: str) -> Observations:
     """Those on the reach and in the period; a warning counts the rest."""
     source, along = observations.provenance.source or "the heights", case.river.reach(reach)
+    if not len(observations):
+        raise InputError(f"{source}: no height is left after editing; check the file and --where")
     if (chainage_m := observations.chainage_m) is None:
         raise InputError(f"{source}: there is no chainage; add a chainage_m column or a centreline")
     kept = (chainage_m >= along.start_m) & (chainage_m <= along.end_m)

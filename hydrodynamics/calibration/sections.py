@@ -80,6 +80,8 @@ def calibrate_sections(
     """
     reach = case.river.reach(settings.reach).name
     observations = usable(observations, case, reach)
+    if observations.datum == "ellipsoid":
+        warnings.warn("the heights stand on the ellipsoid, and so will the sections", stacklevel=2)
     stations = observations if stations is None else usable(stations, case, reach)
     case, knots_m = _prepared(case, reach, len(observations), settings)
     case = _shifted_roughly(case, reach, knots_m, observations, settings)

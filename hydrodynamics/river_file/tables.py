@@ -14,7 +14,7 @@ from hydrodynamics.runoff import Weather
 from hydrodynamics.sections import Sections, ShapedSections
 from hydrodynamics.survey import Survey, SurveyedSections
 from riverecho.errors import InputError
-from riverecho.tables import Column, Table, TableOptions, read_table
+from riverecho.tables import Column, Table, TableOptions, read_gauge, read_table
 
 _TIME = Column("time", "time")
 _FLOWS = ("flow", "inflow", "streamflow", "q")
@@ -89,6 +89,12 @@ def read_inflow(path: Path, options: TableOptions, minimum: float | None) -> Ser
     return Series(table["time"], table["discharge_m3s"], str(path))
 
 
+def read_gauged_discharge(path: Path, options: TableOptions) -> Series:
+    """A gauge's record, without its gaps."""
+    table = _noted(read_gauge(path, "discharge_m3s", options))
+    return Series(table["time"], table["discharge_m3s"], str(path))
+
+
 def read_outlet(path: Path, options: TableOptions) -> Series | RatingCurve:
     """Levels through time if the table has times, and otherwise a rating curve."""
     columns = [
@@ -132,7 +138,8 @@ def _require(table: Table, names: Sequence[str]) -> None:
         if name not in table:
             raise InputError(
                 f'{table.path}: there is no column "{name}"; add it. Sections need chainage_m and '
-                "manning_n, with bed_m, bottom_width_m and side_slope or with offset_m and elevation_m"
+                "manning_n, with bed_m, bottom_width_m and side_slope "
+                "or with offset_m and elevation_m"
             )
 
 

@@ -43,7 +43,8 @@ SHALLOW_M = 0.01
 _MAX_ITERATIONS = 20
 _MAX_HALVINGS_FOR_ACCURACY = 10
 _SHORTEST_FOR_ACCURACY_S = 1.0
-_MAX_RETRIES = 20_000
+_RETRIES, _RETRIES_PER_NODE = 1000, 30
+"""Allowed in one step. A front that wets a dry bed needs some at each node that it reaches."""
 
 
 @kernel
@@ -133,6 +134,7 @@ def march(
     start, base = np.empty_like(block.flow), np.empty_like(block.flow)
     volumes = np.empty_like(block.volumes_m3)
     steps = failures = halvings = 0
+    most_retries = _RETRIES + _RETRIES_PER_NODE * network.downstream.size
     for edge in range(edges_s.size):
         if slots[edge] >= 0:
             for i in range(kept.size):
@@ -172,7 +174,7 @@ def march(
                     halvings -= 1
                 continue
             failures, retries = failures + (not solved), retries + (not solved)
-            if halvings == MAX_HALVINGS or retries > _MAX_RETRIES:
+            if halvings == MAX_HALVINGS or retries > most_retries:
                 return time_s, steps, failures
             halvings += 1
             _blend(block.flow, start, start, 0.0)

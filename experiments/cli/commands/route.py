@@ -18,11 +18,14 @@ def command(
         Path | None,
         typer.Option(metavar="STATE.nc", help="Go on from a kept state, not from steady flow."),
     ] = None,
+    profile: Annotated[
+        Path | None, typer.Option(metavar="FIGURE.png", help="Draw the main reach's long profile.")
+    ] = None,
 ) -> None:
     """Route a river file's inflows down its channels."""
     from hydrodynamics import State, read_river, route
     from hydrodynamics.river_file.tables import blaming
-    from riverecho.products.flow import Flow
+    from riverecho.products import Flow
     from riverecho.products.storage import check_suffix
 
     check_suffix(Flow, out)
@@ -36,6 +39,11 @@ def command(
     run, stations = routing.run, routing.flow.stations
     if save_state:
         run.state.save(save_state)
+    if profile:
+        from experiments.figures.flow import profile_figure
+        from experiments.figures.style import save_figure
+
+        save_figure(profile_figure(routing.model, run), profile)
 
     say(f"{out}: {run.time_s.size} times at {', '.join(stations)}")
     spacing_m = case.schedule.spacing_m / routing.refinement

@@ -1,4 +1,4 @@
-"""The SWMM and SWASHES reference cases as rivers, and how far a run lies from each."""
+"""The SWMM and SWASHES cases as rivers, and how far a run lies from each."""
 
 import json
 
@@ -17,7 +17,7 @@ from hydrodynamics import (
 )
 
 SWASHES = ("periodic", "long", "rain", "rectangular", "trapezoidal")
-# Three cases are per metre of width, with no wall friction: the walls of this one have none to tell.
+# Three cases have no wall friction, which a channel this wide imitates.
 WIDE_M = 1e7
 
 
