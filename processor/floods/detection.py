@@ -7,6 +7,7 @@ or one that the repeats saw too, is missed.
 
 import warnings
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from pydantic import Field
@@ -28,7 +29,7 @@ class FloodDetection(Settings):
     max_offset_m: float = Field(1000.0, gt=0)
     """A repeat counts where it lies within this distance of the track."""
     rise_m: float = Field(0.5, gt=0)
-    """Higher than the repeats by this much is one sign."""
+    """Higher than the repeats by this much, or water where they were refused, is one sign."""
     peakiness_ratio: float = Field(2.0, gt=1)
     """Peakier by this factor is another."""
     brightening_db: float = Field(10.0, gt=0)
@@ -61,22 +62,23 @@ def detect_floods(
         raise InputError("there is no repeat to compare the pass with; add one from another year")
     datum = shared_datum(passes)
     track, *others = along_track(passes)
-    now = _features(track, datum, settings)
+    now = _state(track, datum, settings)
     before = np.array([_beside(track, each, datum, settings) for each in others])
-    seen = np.isfinite(before[:, 0])
+    seen = np.isfinite(before).any(axis=1)
     _check_repeats(track, others, seen, settings)
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # Gaps stay NaN.
-        usual = np.nanmedian(before, axis=0)
+        usual = _State(*np.nanmedian(before, axis=0))
     surface_m = _surface_m(track.heights, datum)
     low_m, high_m = (running(track.along_m, surface_m, settings.window_m, q) for q in (0.25, 0.75))
-    land = np.isfinite(usual[0])
+    level = np.maximum(high_m - low_m, abs(surface_m - now.surface_m)) <= settings.roughness_m
+    land = seen.any(axis=0)
     if mask is not None:
         land &= ~mask.contains(track.heights.lat, track.heights.lon)
-    level = np.maximum(high_m - low_m, abs(surface_m - now[0])) <= settings.roughness_m
-    signs = _shows_signs(now, usual, settings) & land
+    risen = (now.surface_m - usual.surface_m >= settings.rise_m) | (usual.dryness > 0.5)
+    signs = _shows_signs(now, usual, risen, settings) & land
     flooded = np.zeros_like(land)
-    for sheet in _level_sheets(track.along_m, now[0], level, signs, settings):
-        flooded[_spread(sheet, track.along_m, now[0], usual[0], settings)] = True
+    for sheet in _level_sheets(track.along_m, now.surface_m, level, signs, settings):
+        flooded[_spread(sheet, track.along_m, now.surface_m, risen, settings)] = True
     starts = flooded & ~np.append(False, flooded[:-1])
     return Flooding(
         provenance=heights.provenance.after("floods", settings),
@@ -88,42 +90,52 @@ def detect_floods(
         flooded=flooded & land,
         stretch=np.cumsum(starts) * (flooded & land),
         repeats=seen.sum(axis=0),
-        surface_m=now[0],
-        usual_surface_m=usual[0],
+        surface_m=now.surface_m,
+        usual_surface_m=usual.surface_m,
         roughness_m=high_m - low_m,
-        peakiness=now[1],
-        usual_peakiness=usual[1],
-        sigma0_db=now[2],
-        usual_sigma0_db=usual[2],
+        peakiness=now.peakiness,
+        usual_peakiness=usual.peakiness,
+        sigma0_db=now.sigma0_db,
+        usual_sigma0_db=usual.sigma0_db,
     )
+
+
+class _State(NamedTuple):
+    """Running medians at each point of a pass."""
+
+    surface_m: FloatArray
+    peakiness: FloatArray
+    sigma0_db: FloatArray
+    dryness: FloatArray
+    """1 where the retracker refuses the echoes as land, and gives no height."""
 
 
 def _surface_m(heights: Heights, datum: str) -> FloatArray:
     return heights.level_m if datum == "geoid" else heights.height_m
 
 
-def _features(profile: Profile, datum: str, settings: FloodDetection) -> FloatArray:
-    """Running medians (3, points) of surface, peakiness and sigma0."""
+def _state(profile: Profile, datum: str, settings: FloodDetection) -> _State:
     heights, unknown = profile.heights, np.full(len(profile.heights), np.nan)
-    columns = (_surface_m(heights, datum), heights.peakiness, heights.sigma0_db)
+    surface_m = _surface_m(heights, datum)
+    columns = (surface_m, heights.peakiness, heights.sigma0_db, np.isnan(surface_m).astype(float))
     known = (unknown if each is None else each for each in columns)
-    return np.array([running(profile.along_m, each, settings.window_m) for each in known])
+    state = _State(*(running(profile.along_m, each, settings.window_m) for each in known))
+    # Where most echoes are refused, the few of the water do not speak for the land.
+    surface_m, sigma0_db = np.where(state.dryness > 0.5, np.nan, [state.surface_m, state.sigma0_db])
+    return state._replace(surface_m=surface_m, sigma0_db=sigma0_db)
 
 
 def _beside(track: Profile, repeat: Profile, datum: str, settings: FloodDetection) -> FloatArray:
-    """A repeat's features at the points of the track, and NaN where it does not come near."""
+    """A repeat's state at the points of the track, and NaN where it does not come near."""
     own_across_m = running(track.along_m, track.across_m, 3 * settings.window_m)
     offset_m = repeat.across_m - np.interp(repeat.along_m, track.along_m, own_across_m)
     near = np.abs(offset_m) <= settings.max_offset_m
     if not near.any():
-        return np.full((3, len(track.heights)), np.nan)
+        return np.full((len(_State._fields), len(track.heights)), np.nan)
     close = Profile(repeat.heights[near], repeat.along_m[near], offset_m[near])
-    features = [
-        np.interp(track.along_m, close.along_m, each) for each in _features(close, datum, settings)
-    ]
-    window = (track.along_m + side * settings.window_m / 2 for side in (-1, 1))
-    first, last = (np.searchsorted(close.along_m, edge) for edge in window)
-    return np.where(last > first, features, np.nan)
+    nearest = np.rint(np.interp(track.along_m, close.along_m, np.arange(near.sum()))).astype(int)
+    in_reach = np.abs(close.along_m[nearest] - track.along_m) <= settings.window_m / 2
+    return np.where(in_reach, np.array(_state(close, datum, settings))[:, nearest], np.nan)
 
 
 def _check_repeats(
@@ -143,15 +155,16 @@ def _check_repeats(
         warnings.warn("the passes are of different missions, whose echoes differ", stacklevel=3)
 
 
-def _shows_signs(now: FloatArray, usual: FloatArray, settings: FloodDetection) -> BoolArray:
-    signs = [
-        now[0] - usual[0] >= settings.rise_m,
-        now[1] >= settings.peakiness_ratio * usual[1],
-        now[2] - usual[2] >= settings.brightening_db,
-    ]
-    needed = np.clip(np.isfinite(now + usual).sum(axis=0), 1, settings.signs)
+def _shows_signs(
+    now: _State, usual: _State, risen: BoolArray, settings: FloodDetection
+) -> BoolArray:
+    peakier = now.peakiness >= settings.peakiness_ratio * usual.peakiness
+    brighter = now.sigma0_db - usual.sigma0_db >= settings.brightening_db
+    pairs = (now.peakiness + usual.peakiness, now.sigma0_db + usual.sigma0_db)
+    needed = np.minimum(1 + np.isfinite(pairs).sum(axis=0), settings.signs)
     # Water far to the side can be bright and level too, but it reads low.
-    return (np.sum(signs, axis=0) >= needed) & (now[0] - usual[0] > -settings.rise_m)
+    sunken = now.surface_m - usual.surface_m < -settings.rise_m
+    return (np.sum([risen, peakier, brighter], axis=0) >= needed) & ~sunken
 
 
 def _level_sheets(
@@ -167,14 +180,14 @@ def _level_sheets(
     breaks |= np.abs(np.diff(surface_m[rows])) > settings.roughness_m
     signed_m = signs * np.minimum(np.gradient(along_m), settings.window_m / 2)
     sheets = np.split(rows, np.flatnonzero(breaks) + 1)
-    return [each for each in sheets if signed_m[each].sum() > settings.shortest_m]
+    return [each for each in sheets if len(each) > 2 and signed_m[each].sum() > settings.shortest_m]
 
 
 def _spread(
     sheet: IntArray,
     along_m: FloatArray,
     surface_m: FloatArray,
-    usual_m: FloatArray,
+    risen: BoolArray,
     settings: FloodDetection,
 ) -> slice:
     """A sheet, and its rougher continuation for as long as that keeps the level and stands high.
@@ -189,7 +202,7 @@ def _spread(
             0 <= (row := end + step) < len(along_m)
             and gap_m[min(row, end)] <= settings.window_m / 2
             and abs(surface_m[row] - level_m) <= settings.spread_m
-            and surface_m[row] - usual_m[row] >= settings.rise_m
+            and risen[row]
         ):
             end = row
         ends.append(end)

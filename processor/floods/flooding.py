@@ -24,12 +24,13 @@ class Stretch(NamedTuple):
     length_m: float
     level_m: float
     rise_m: float
-    """The median above the repeats. It is near the depth only where they saw the bare ground."""
+    """The median above the repeats. It is near the depth only where they saw the bare ground,
+    and NaN where they give no height."""
 
 
 @product
 class Flooding(Product):
-    """One row for each sound height of a pass, in order along the track.
+    """One row for each sound or dry record of a pass, in order along the track.
 
     Values are running medians, and "usual" ones are their medians over the repeats.
     """
@@ -60,8 +61,13 @@ class Flooding(Product):
                 (float(part.lat[0]), float(part.lon[0])),
                 (float(part.lat[-1]), float(part.lon[-1])),
                 float(np.ptp(part.along_m)),
-                float(np.median(part.surface_m)),
-                float(np.nanmedian(part.surface_m - part.usual_surface_m)),
+                _median(part.surface_m),
+                _median(part.surface_m - part.usual_surface_m),
             )
             for part in parts
         ]
+
+
+def _median(values: FloatArray) -> float:
+    known = values[np.isfinite(values)]
+    return float(np.median(known)) if known.size else np.nan

@@ -9,7 +9,7 @@ from processor.levels.passes import find_passes
 from riverecho.aliases import FloatArray
 from riverecho.earth import MEAN_RADIUS_M, to_ecef
 from riverecho.errors import InputError
-from riverecho.products import Heights
+from riverecho.products import Flag, Heights
 from riverecho.timescales import DAY_S, to_iso
 
 _PASS_GAP_S = 600.0
@@ -53,6 +53,7 @@ def pass_and_repeats(
 
 def shared_datum(passes: Sequence[Heights]) -> Literal["geoid", "ellipsoid"]:
     """The datum on which every pass has heights."""
+    passes = [each for each in passes if each.valid.any()]
     if all(np.isfinite(each.level_m).any() for each in passes):
         return "geoid"
     if all(np.isfinite(each.height_m).any() for each in passes):
@@ -64,9 +65,10 @@ def shared_datum(passes: Sequence[Heights]) -> Literal["geoid", "ellipsoid"]:
 
 
 def placed(heights: Heights) -> Heights:
-    """The rows that are sound and have a place."""
+    """The rows with a place, and either a sound height or a retracker's word that it is land."""
     has_height = np.isfinite(heights.level_m) | np.isfinite(heights.height_m)
-    return heights[heights.valid & has_height & np.isfinite(heights.lat + heights.lon)]
+    informative = (heights.valid & has_height) | (heights.flag == Flag.NO_WATER)
+    return heights[informative & np.isfinite(heights.lat + heights.lon)]
 
 
 def along_track(passes: Sequence[Heights]) -> list[Profile]:

@@ -1,5 +1,6 @@
 """``riverecho floods``."""
 
+import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -52,10 +53,11 @@ def command(
 
         save_figure(flood_figure(flooding), figure)
     for each in flooding.stretches():
+        rise = "" if math.isnan(each.rise_m) else f", {each.rise_m:.1f} m over the repeats"
         start, end = (f"{lat:.4f},{lon:.4f}" for lat, lon in (each.start, each.end))
         say(
             f"Inundated for {each.length_m / 1e3:.1f} km from {start} to {end}, at "
-            f"{each.level_m:.2f} m above the {flooding.datum}: {each.rise_m:.1f} m over usual."
+            f"{each.level_m:.2f} m above the {flooding.datum}{rise}."
         )
     compared = (flooding.repeats > 0).sum()
     say(

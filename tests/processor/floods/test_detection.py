@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 import shapely
 
-from benchmarks.validation.floods import fly, score
+from benchmarks.validation.floods import fly, retracked, score
 from processor.floods import Flooding, detect_floods, pass_and_repeats
 from riverecho import InputError
 from riverecho.geography import WaterMask
-from riverecho.products import Heights
+from riverecho.products import Flag, Heights
 from tests.processor.floods.plains import over_plain
 
 REPEATS = [over_plain(2011, east_m=400), over_plain(2013, east_m=-300, northward=False)]
@@ -26,6 +26,18 @@ def test_heights_alone_are_enough(tmp_path):
     flood = over_plain(2014, flood=True).replace(peakiness=None, sigma0_db=None)
     detect_floods(flood, REPEATS).save(tmp_path / "floods.nc")
     assert len(Flooding.load(tmp_path / "floods.nc").stretches()) == 1
+
+
+def test_water_where_a_retracker_refused_land_is_a_flood():
+    def without_land(heights):
+        land = heights.sigma0_db < 30
+        level_m, sigma0_db = np.where(land, np.nan, [heights.level_m, heights.sigma0_db])
+        return heights.replace(flag=Flag.NO_WATER * land, level_m=level_m, sigma0_db=sigma0_db)
+
+    flood = without_land(over_plain(2014, flood=True))
+    (stretch,) = detect_floods(flood, list(map(without_land, REPEATS))).stretches()
+    assert stretch.length_m == pytest.approx(8000, abs=700)
+    assert np.isnan(stretch.rise_m)
 
 
 @pytest.mark.parametrize("year", range(2014, 2020))
@@ -77,6 +89,6 @@ def test_a_date_picks_the_pass_from_one_table_of_all_years():
 
 
 def test_a_flood_is_found_in_simulated_echoes():
-    counts = score([fly(1, "cryosat2-sar")])
+    counts = score([retracked(fly(1, "cryosat2-sar"), "nppr")])
     assert np.divide(*counts["inundated points flagged"]) > 0.8
     assert counts["wet years with a false alarm"][0] == 0
