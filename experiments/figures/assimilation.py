@@ -60,9 +60,8 @@ def hydrograph(
             axes.plot(time, truth[shown], color=style.TRUTH, lw=1, label="Truth")
         if measured_s is not None:
             seen = to_datetime64(measured_s[(measured_s >= start_s) & (measured_s <= end_s)])
-            (marks,) = axes.plot(seen, np.full(len(seen), 0.02), "|", color=style.OBSERVED)
-            marks.set(transform=axes.get_xaxis_transform(), label="Measurements")
-            axes.relim()
+            foot = {"transform": axes.get_xaxis_transform(), "color": style.OBSERVED}
+            axes.plot(seen, np.full(len(seen), 0.02), "|", label="Measurements", **foot)
         axes.set_ylabel(LABELS[quantity])
         axes.margins(x=0)
         style.date_axis(axes)

@@ -7,12 +7,13 @@ import numpy as np
 from assimilation import Measurements, Points
 from experiments.forecast.products import COLUMNS, Quantity
 from hydrodynamics import River
-from riverecho.aliases import PathLike
+from riverecho.aliases import FloatArray, PathLike
 from riverecho.errors import InputError, look_up
 from riverecho.products import Observations
 from riverecho.tables import TableOptions, read_gauge
 
 _UNNAMED_MISSION = "altimetry"
+_LONGEST_PASS_S = 120.0
 _LEAST_FLOW_SHARE = 0.01
 
 
@@ -47,7 +48,15 @@ def from_observations(
     named = np.full(len(kept), "") if kept.mission is None else kept.mission
     mission = np.where(named == "", _UNNAMED_MISSION, named)
     points = Points.of("level", chainage_m[inside], river.reaches.index(on), mission)
-    return Measurements(kept.time_s, kept.level_m, kept.sigma_m, points)
+    return Measurements(_one_time_per_pass(kept.time_s), kept.level_m, kept.sigma_m, points)
+
+
+def _one_time_per_pass(time_s: FloatArray) -> FloatArray:
+    """The levels of a pass are used together, so that none is predicted from its neighbours."""
+    ordered_s = np.sort(time_s)
+    starts_s = ordered_s[np.diff(ordered_s, prepend=-np.inf) > _LONGEST_PASS_S]
+    start_s = starts_s[np.searchsorted(starts_s, time_s, side="right") - 1]
+    return np.where(time_s - start_s <= _LONGEST_PASS_S, start_s, time_s)
 
 
 def from_gauge(

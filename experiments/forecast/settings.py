@@ -41,7 +41,7 @@ class RiverErrors(Settings):
 class RiverFilter(FilterSettings):
     """An ensemble of rivers, and how measurements correct it."""
 
-    members: int = Field(80, ge=2, le=2000)
+    members: int = Field(64, ge=2, le=2000)
     """The size of the ensemble."""
     forecast_days: NonNegativeFloat = 0.0
     """How far ahead forecasts reach; 0 for none."""

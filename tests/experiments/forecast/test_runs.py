@@ -4,9 +4,16 @@ import numpy as np
 import pytest
 
 from assimilation import Measurements, Points, Status
-from experiments.forecast import FlowEnsemble, Innovations, RiverFilter, forecast_river
+from experiments.forecast import (
+    FlowEnsemble,
+    Innovations,
+    RiverFilter,
+    forecast_river,
+    from_observations,
+)
 from experiments.forecast.representation import with_representation_error
 from riverecho.errors import InputError
+from riverecho.products import Observations
 from tests.experiments.forecast.small_river import (
     TIME_S,
     bed_m,
@@ -90,6 +97,18 @@ def test_a_snagged_height_is_rejected_and_the_products_say_so(tmp_path):
     assert (tmp_path / "innovations.csv").read_text().splitlines()[1].endswith("rejected")
     smoothed = FlowEnsemble.load(tmp_path / "smoothed.nc")
     assert smoothed.at(-1).std(axis=1).mean() < 0.8 * forecast.analysis.at(-1).std(axis=1).mean()
+
+
+def test_no_level_is_predicted_from_another_of_its_own_pass():
+    chainage_m = np.array([30e3, 36e3])
+    one_pass = Observations(
+        time_s=TIME_S[3] + np.array([10.0, 10.9]),
+        chainage_m=chainage_m,
+        level_m=bed_m(chainage_m) + DEPTH_M,
+        sigma_m=[0.05, 0.05],
+    )
+    record = run(from_observations(one_pass, model().river), inflow_share=0.7).innovations
+    assert record.predicted == pytest.approx(record.open_loop)
 
 
 @pytest.mark.parametrize("unstated_m", [0.0, 0.5])
