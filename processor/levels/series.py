@@ -20,7 +20,8 @@ from riverecho.products import Flag, Heights, Levels, Observations
 from riverecho.products.flags import flag_names
 from riverecho.timescales import DAY_S, YEAR_S, to_iso
 
-_FEWEST_NEAR = 300
+_FEWEST_NEAR = 150
+_USELESS_M = 10.0
 _LONGEST_YEARS = 200
 
 
@@ -62,6 +63,12 @@ def water_levels(
     near = _near(crossings.replace(sigma_m=random_m), at_m, series.smoother_reach_m)
     surface = fit_surface(near, series.reference, progress)
     levels, relocated = surface.at(_times_s(crossings, series), at_m), surface.relocated(at_m)
+    if (sigma_m := np.median(levels.sigma_m)) > _USELESS_M:
+        warnings.warn(
+            f"{source_of(heights)}: the levels are uncertain by {sigma_m:.0f} m, so most heights "
+            "cannot be of one water surface; screen them with a DEM or a water mask",
+            stacklevel=2,
+        )
     return LevelSeries(levels, crossings, relocated, surface.outliers(), surface.offsets(), surface)
 
 

@@ -11,7 +11,7 @@ from riverecho.aliases import FloatArray
 _SPREADS = (0.025, 0.05, 0.1, 0.2, 0.4)
 _LENGTHS_KM = (10, 30, 100, 300)
 _USUAL_SPREAD = 0.15
-_SMALLEST = 0.05
+_SMALLEST = 0.1
 
 
 @dataclass(frozen=True, eq=False)

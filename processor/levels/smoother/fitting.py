@@ -68,8 +68,7 @@ class Fit:
     def left_out(self, rows: Rows) -> tuple[Regression, FloatArray, FloatArray]:
         """The constants; each row's residual from a fit without it; and that fit's variance."""
         regression, mean_m, variance = self.solve(rows, self.sites.km)
-        others = np.maximum(1 - variance / rows.noise, 1e-9)
-        return regression, (rows.columns[:, -1] - mean_m) / others, variance / others
+        return regression, *_without_itself(rows, mean_m, variance)
 
     def only(self, kept: IntArray) -> Self:
         sites = Sites(self.sites.day[kept], self.sites.km[kept], self.sites.mission[kept])
@@ -112,6 +111,14 @@ def fit_model(
         if progress:
             progress(done, len(_SEARCH_STEPS))
     return _with_surges(fit)
+
+
+def _without_itself(
+    rows: Rows, mean_m: FloatArray, variance: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    """Each row's residual from the estimate that the other rows give, and that one's variance."""
+    others = np.maximum(1 - variance / rows.noise, 1e-9)
+    return (rows.columns[:, -1] - mean_m) / others, variance / others
 
 
 def _likeliest(
@@ -158,6 +165,11 @@ def _judged(fit: Fit, amplitude: bool = True) -> Fit:
     fit = replace(fit, tails=tails, inflation=inflation)
     if not (amplitude and fit.layout.river):
         return fit
+    # The constants are held here: a profile fitted without an observation moves away from it,
+    # which would read as a small amplitude wherever the knots have few observations each.
+    held = replace(regression, root=regression.root[:, :0])
+    smoothed = fit.filtered(rows, fit.sites.km, fit.parameters).smooth(held)
+    residual_m, _ = _without_itself(rows, *smoothed)
     hats = rows.columns[:, : fit.layout.knots_km.size]
     profile_m, offsets_m = fit.layout.profile_and_offsets(regression.mean)
     anomaly_m = rows.columns[:, -1] - hats @ profile_m - offsets_m[fit.sites.mission]

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from benchmarks.validation import levels as real
-from processor.levels import read_heights, water_levels
+from processor.levels import Series, annual_cycle, read_heights, water_levels
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -25,6 +25,13 @@ def test_the_five_virtual_stations_have_the_cycles_of_the_thesis(assam):
         cycle = real.station_cycle(assam, lon)
         assert cycle.amplitude_m == pytest.approx(amplitude_m, abs=0.35)
         assert cycle.phase_month == pytest.approx(phase_month, abs=0.45)
+
+
+def test_the_monsoon_shows_even_in_the_sparse_heights_of_tibet(shared):
+    series = water_levels(read_heights(shared(real.BRAHMAPUTRA)), Series(at_m=1050e3, daily=True))
+    cycle = annual_cycle(series.levels)
+    assert cycle.amplitude_m > 0.4
+    assert 7 < cycle.phase_month < 10
 
 
 def test_the_missouri_follows_its_gauge(shared):
