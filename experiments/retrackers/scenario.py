@@ -1,5 +1,6 @@
 """What the benchmark flies over, with which instruments, and which retrackers it scores."""
 
+import zlib
 from typing import Literal
 
 import numpy as np
@@ -14,6 +15,8 @@ from riverecho.settings import Settings
 from simulator import AnyScene, Effects, Survey
 from simulator.scenes.rivers import River
 
+EVERYTHING = "all"
+"""The name under which all cases are scored together."""
 _POSTING_M = 300.0
 
 
@@ -49,8 +52,8 @@ class Scenario(scenario.Scenario):
     """The errors of the mask and the DEM that the retrackers are given."""
     focusing: FocusingChoice = FocusingChoice()
     """How bursts become waveforms."""
-    editing: Editing = Editing(grouping="pass", floor_m=0.01)
-    """How every retracker's heights on the water become one level."""
+    editing: Editing = Editing(grouping="pass", floor_m=0.004)
+    """How every retracker's heights become one level. Its floor suits exact corrections."""
 
     @field_validator("passes")
     @classmethod
@@ -74,6 +77,7 @@ class Scenario(scenario.Scenario):
     def flown(self, instrument: str, case: str, seed: int) -> Pass:
         """One pass. As in life, no ground point is put on a river on purpose."""
         scene = self.cases[case].scene
+        seed = seed << 16 | zlib.crc32(case.encode()) >> 16  # or all cases would share one wind
         if isinstance(scene, River):
             along_m = _POSTING_M * np.random.default_rng(seed).uniform(-0.5, 0.5)
             aside_m = along_m * np.sin(np.radians(scene.crossing_angle_deg))

@@ -9,7 +9,7 @@ from processor.retrackers.interface import Retracker
 from riverecho.errors import look_up
 from riverecho.settings import validate
 
-DEFAULT_RETRACKER = "threshold"
+DEFAULT_RETRACKER = "auto"
 
 
 def _built_in() -> dict[str, type[Retracker]]:

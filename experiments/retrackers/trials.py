@@ -1,0 +1,88 @@
+"""Every retracker on one pass, with each height and each crossing's level set against the truth."""
+
+import time
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+from scipy.ndimage import label
+
+from experiments.echoes import Pass, Recorded, record
+from processor.levels import Editing, observe
+from processor.retrackers import Retracker, retrack
+from riverecho.aliases import FloatArray
+from riverecho.geography import WaterMask
+from riverecho.products import Heights
+from simulator import Truth
+
+_CELLS_ASKED = 20_000
+
+
+class Trial(NamedTuple):
+    """One retracker on one pass. Errors are measured less true, and NaN where it gave nothing."""
+
+    error_m: FloatArray
+    """For each waveform whose ground point truly lies on the main water."""
+    sigma_m: FloatArray
+    crossing_error_m: float
+    crossing_sigma_m: float
+    waveforms: int
+    cpu_s: float
+
+
+class Entrant(NamedTuple):
+    retracker: Retracker
+    with_maps: bool = True
+    """Whether it is given the mask and the DEM."""
+
+
+def run_trials(job: tuple[Pass, Mapping[str, Entrant], Editing]) -> dict[str, Trial]:
+    """The trial of each entrant that suits the pass's waveforms."""
+    flown, entrants, editing = job
+    recorded = record(flown)
+    waveforms, mask, dem, truth = recorded
+    station = station_mask(mask, truth)
+    on_water = truth.is_main_water(waveforms.lat, waveforms.lon)
+    trials = {}
+    for name, (retracker, with_maps) in entrants.items():
+        if waveforms.formation.method in retracker.suits:
+            start_s = time.process_time()
+            heights = retrack(
+                waveforms, retracker, **{"mask": mask, "dem": dem} if with_maps else {}
+            )
+            cpu_s = time.process_time() - start_s
+            error_m = heights.level_m - truth.level_at(heights.lat, heights.lon)
+            trials[name] = Trial(
+                np.where(heights.valid, error_m, np.nan)[on_water],
+                heights.sigma_m[on_water],
+                *_crossing(heights, recorded, station, editing),
+                len(waveforms),
+                cpu_s,
+            )
+    return trials
+
+
+def station_mask(mask: WaterMask, truth: Truth) -> WaterMask:
+    """The imperfect mask without its ponds and fields, as a user would pick out their own river.
+
+    The truth says only which connected bodies are wanted. Their outlines keep all their errors.
+    """
+    bodies, count = label(mask.values, np.ones((3, 3)))
+    rows, columns = np.nonzero(mask.values)
+    some = slice(None, None, 1 + len(rows) // _CELLS_ASKED)
+    rows, columns = rows[some], columns[some]
+    votes = np.where(truth.is_main_water(*mask.lat_lon_of(rows, columns)), 1, -1)
+    wanted = np.bincount(bodies[rows, columns], votes, count + 1) > 0
+    return WaterMask(wanted[bodies], mask.crs, mask.transform)
+
+
+def _crossing(
+    heights: Heights, recorded: Recorded, station: WaterMask, editing: Editing
+) -> tuple[float, float]:
+    """The error of the level that has the most heights behind it, and its stated error."""
+    levels = observe(heights, editing, mask=station)
+    if not len(levels):
+        return np.nan, np.nan
+    best = levels[[np.argmax(levels.points)]]
+    error_m = best.level_m - recorded.truth.level_at(best.lat, best.lon)
+    return float(error_m[0]), float(best.sigma_m[0])
