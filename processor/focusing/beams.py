@@ -1,7 +1,7 @@
 """Beam forming (ATBD 3.1): a burst's pulses summed with the phases of one direction.
 
 A beam is steered by its Doppler shift at the carrier. The range walk within a burst is left in:
-it widens the outermost look of a full stack by 3%, and shifts nothing.
+it widens the outer looks of a full stack a little, and shifts nothing.
 """
 
 import numpy as np

@@ -17,6 +17,7 @@ from processor.focusing.surface import Surface, bursts_per_block
 from riverecho.aliases import FloatArray, IntArray
 from riverecho.products import Bursts, BurstSource
 
+_HELD_BLOCKS = 4
 _LONGEST_STRETCH_S = 4.0
 _SKIPPED_BURSTS = 64
 """Reading this many bursts that are not needed costs less than a second read."""
@@ -35,6 +36,14 @@ class Block:
     """The block's points, and those under its first and last bursts."""
     stretches: list[slice]
     """The block's own points among ``neighbours``."""
+
+
+def held_if_small(source: BurstSource, settings: Focusing) -> BurstSource:
+    """The source in memory if it is only a few blocks long, since it is gone through twice."""
+    if isinstance(source, Bursts) or len(source) == 0:
+        return source
+    fitting = _HELD_BLOCKS * bursts_per_block(source[:1].instrument, settings)
+    return source[:] if len(source) <= fitting else source
 
 
 def cut_stretches(clock_s: FloatArray, points: int) -> list[slice]:

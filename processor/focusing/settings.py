@@ -1,9 +1,18 @@
 """The choices that each way of focusing offers."""
 
 import math
-from typing import Annotated, ClassVar, Literal, Self
+from collections.abc import Callable
+from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt, model_validator
+from pydantic import (
+    Field,
+    NonNegativeFloat,
+    PositiveFloat,
+    PositiveInt,
+    ValidationError,
+    field_validator,
+    model_validator,
+)
 
 from riverecho.earth import MEAN_RADIUS_M
 from riverecho.instruments import Instrument
@@ -88,6 +97,16 @@ class DelayDoppler(Focusing):
     """The taper over a burst's pulses, which trades Doppler sidelobes for resolution."""
     look_weights: Window = "hamming"
     """The taper over the stack."""
+
+    @field_validator("looks", mode="wrap")
+    @classmethod
+    def _check_looks(cls, value: Any, check: Callable[[Any], Any]) -> Any:
+        try:
+            return check(value)
+        except ValidationError:
+            raise ValueError(
+                f'it is {value!r}; give a whole number from 1 to 2000, or "all"'
+            ) from None
 
     @model_validator(mode="after")
     def _check_steering(self) -> Self:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 
-from processor.focusing.blocks import Block, cut_stretches, read_blocks
+from processor.focusing.blocks import Block, cut_stretches, held_if_small, read_blocks
 from processor.focusing.calibration import calibrate
 from processor.focusing.delay_doppler import aligned_stacks, delay_doppler
 from processor.focusing.fully_focused import Tiling, fully_focused
@@ -107,6 +107,7 @@ class _Run:
         geoid: "Grid | None",
         progress: Progress | None,
     ) -> "_Run":
+        source = held_if_small(source, settings)
         first_look = _part_of(progress, 0, _FIRST_LOOK_SHARE)
         surface = first_look_surface(source, settings, mask=mask, geoid=geoid, progress=first_look)
         if unplaced := len(source) - len(surface):
