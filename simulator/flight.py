@@ -4,12 +4,16 @@ For each block: the scatterers in reach, a tracking echo at all ranges for each 
 tracker and the AGC stepping through those, and then the echoes. Only the third step is serial.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import chain
+from operator import call
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
-from riverecho.aliases import ComplexArray, FloatArray, Progress
+from riverecho.aliases import FloatArray, Progress
 from riverecho.earth import to_geodetic
 from riverecho.errors import InputError
 from riverecho.parallel import thread_map
@@ -31,11 +35,23 @@ from simulator.world import World
 
 _CYCLE_S = 0.047
 _BLOCK_CYCLES = 80
+_CYCLES_PER_JOB = 10
 _VIEWS_PER_WAVEFORM = 8
 """Enough to follow a mirror's Fresnel zone, and a target's drift in range."""
 _MOST_SCATTERERS = 30e6
 _MOST_BLOCK_SAMPLES = 64e6
 _BYTES_PER_SCATTERER = 104
+
+
+_Job: TypeAlias = Callable[[], None]
+
+
+class _Work(NamedTuple):
+    """Jobs that can run in any order, and the arrays that they fill."""
+
+    jobs: list[_Job]
+    values: NDArray[Any]
+    clipped_share: FloatArray
 
 
 class Flight:
@@ -67,32 +83,34 @@ class Flight:
         return 2 * self._each_side + 1
 
     def __iter__(self) -> Iterator[tuple[Bursts | Waveforms, Truth]]:
-        plan, instrument, track = self._plan, self._instrument, self._track
+        plan, instrument = self._plan, self._instrument
         electronics = Electronics(instrument, plan.effects)
         loop = ClosedLoop(plan.tracker, instrument, self._per_cycle * instrument.burst_interval_s)
         reporter = Reporter(self.world, self._ancillary, electronics)
         per_block = _BLOCK_CYCLES * self._per_cycle
-        for first in range(0, len(self), per_block):
-            last = min(first + per_block, len(self))
-            time_s = (np.arange(first, last) - self._each_side) * instrument.burst_interval_s
-            # Fly at the times that can be stored, which are a millimetre apart.
-            time_s = (track.middle_s + time_s) - track.middle_s
-            start_m, end_m = track.along_m(time_s[[0, -1]])
-            scatterers = self._swath.between(start_m - self._reach_m, end_m + self._reach_m)
-            records = self._steer(first, time_s, scatterers, loop, electronics)
-            clipped = np.zeros(time_s.size)
-            echoes: Bursts | Waveforms
-            if instrument.mode == "lrm":
-                power = self._waveforms(first, records, scatterers, electronics)
-                echoes = reporter.waveforms(records, power)
-            else:
-                iq, clipped[records.received] = self._bursts(
-                    first, records, scatterers, electronics
-                )
-                echoes = reporter.bursts(records, iq)
+        blocks = [range(len(self))[n : n + per_block] for n in range(0, len(self), per_block)]
+        prepare = self._waveform_jobs if instrument.mode == "lrm" else self._burst_jobs
+        report = reporter.waveforms if instrument.mode == "lrm" else reporter.bursts
+
+        def fly(block: range, following: range | None) -> tuple[Bursts | Waveforms, Truth]:
+            scatterers = self._swath.between(*self._ground_of(block))
+            records = self._steer(block.start, self._times_s(block), scatterers, loop, electronics)
+            jobs, values, clipped = prepare(block.start, records, scatterers, electronics)
+            _run(jobs, self._swath.jobs_for(*self._ground_of(following)) if following else [])
             if self._progress:
-                self._progress(last, len(self))
-            yield echoes, reporter.truth(records, clipped)
+                self._progress(block.stop, len(self))
+            return report(records, values), reporter.truth(records, clipped)
+
+        return map(fly, blocks, [*blocks[1:], None])
+
+    def _times_s(self, block: range) -> FloatArray:
+        """From the middle of the pass, rounded as they will be stored: to a millimetre's flight."""
+        time_s = (np.array(block) - self._each_side) * self._instrument.burst_interval_s
+        return (self._track.middle_s + time_s) - self._track.middle_s
+
+    def _ground_of(self, block: range) -> tuple[float, float]:
+        along_m = self._track.along_m(self._times_s(block))
+        return along_m[0] - self._reach_m, along_m[-1] + self._reach_m
 
     def _views(self, time_s: FloatArray, window_m: FloatArray) -> list[View]:
         attitude_rad = self._ancillary.attitude_rad(time_s)
@@ -140,7 +158,13 @@ class Flight:
         bottom_m -= track.curvature * self.world.half_width_m**2 / (2 * track.altitude_m)
         gates = 2 * int((top_m - bottom_m) / gate_m / 2 + 1)
         views = self._views(time_s, track.height_m(time_s) - top_m + gates / 2 * gate_m)
-        return top_m, thread_map(partial(tracking_echo, self._instrument, scatterers, gates), views)
+
+        def echoes_from(start: int) -> list[FloatArray]:
+            some = views[start : start + _CYCLES_PER_JOB]
+            return [tracking_echo(self._instrument, scatterers, gates, view) for view in some]
+
+        batches = thread_map(echoes_from, range(0, len(views), _CYCLES_PER_JOB))
+        return top_m, chain.from_iterable(batches)
 
     def _aims_m(self, time_s: FloatArray) -> FloatArray | None:
         """The heights that the window is told to hold, or None if it follows the echo."""
@@ -157,29 +181,29 @@ class Flight:
             level_m = open_loop_table(plan.tracker, dem_m, x)
         return level_m + world.landscape.geoid_m(x, y) + plan.tracker.offset_m
 
-    def _bursts(
+    def _burst_jobs(
         self, first: int, records: Records, scatterers: Scatterers, electronics: Electronics
-    ) -> tuple[ComplexArray, FloatArray]:
+    ) -> _Work:
         synthesiser = BurstSynthesiser.of(self._instrument)
         kept = np.flatnonzero(records.received)
         views = self._views(records.time_s[kept], records.window_m[kept])
         iq = np.empty((kept.size, *synthesiser.shape), dtype=np.complex64)
-        clipped = np.zeros(kept.size)
+        clipped = np.zeros(records.time_s.size)
 
-        def make(rows: slice) -> None:
+        def make_cycle(rows: slice) -> None:
             for view, out in zip(views[rows], iq[rows], strict=True):
                 synthesiser(scatterers, view, out)
             record = kept[rows.start]
             random = generator(self._plan.seed, "noise", first + record)
-            clipped[rows] = electronics.digitise(iq[rows], records.gain_db[record], random)
+            clipped[kept[rows]] = electronics.digitise(iq[rows], records.gain_db[record], random)
 
         starts = np.flatnonzero(np.diff(kept // self._per_cycle, prepend=-1))
-        list(thread_map(make, map(slice, starts, [*starts[1:], None])))
-        return iq, clipped
+        cycles = map(slice, starts, [*starts[1:], None])
+        return _Work([partial(make_cycle, rows) for rows in cycles], iq, clipped)
 
-    def _waveforms(
+    def _waveform_jobs(
         self, first: int, records: Records, scatterers: Scatterers, electronics: Electronics
-    ) -> FloatArray:
+    ) -> _Work:
         instrument, count = self._instrument, _VIEWS_PER_WAVEFORM
         kept = np.flatnonzero(records.received)
         offset_s = ((np.arange(count) + 0.5) / count - 0.5) * instrument.pulses / instrument.prf_hz
@@ -187,13 +211,15 @@ class Flight:
             np.add.outer(records.time_s[kept], offset_s).ravel(),
             np.add.outer(records.window_m[kept], self._track.climb_m_s * offset_s).ravel(),
         )
+        power = np.empty((kept.size, instrument.samples))
 
-        def make(row: int) -> FloatArray:
+        def make(row: int) -> None:
             echo_w = pulse_limited_echo(instrument, scatterers, views[row * count :][:count])
             random = generator(self._plan.seed, "noise", first + kept[row])
-            return electronics.average(*echo_w, random)
+            power[row] = electronics.average(*echo_w, random)
 
-        return np.reshape(list(thread_map(make, range(kept.size))), (-1, instrument.samples))
+        jobs: list[_Job] = [partial(make, row) for row in range(kept.size)]
+        return _Work(jobs, power, np.zeros(records.time_s.size))
 
     def _check_size(self) -> None:
         instrument = self._instrument
@@ -212,3 +238,11 @@ class Flight:
                 f"{instrument.name} gives {samples / 1e6:.0f} million samples in {block_s:.1f} s, "
                 f"and {_MOST_BLOCK_SAMPLES / 1e6:.0f} is the limit; give it fewer samples or pulses"
             )
+
+
+def _run(echoes: list[_Job], ground: list[_Job]) -> None:
+    """Building ground often holds the interpreter, so it is spread among echoes, which do not."""
+    jobs, stride = list(echoes), 1 + len(echoes) // (len(ground) + 1)
+    for index, job in enumerate(ground):
+        jobs.insert(index * stride, job)
+    list(thread_map(call, jobs))

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal, TypeAlias
 
-from pydantic import BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from riverecho.aliases import PathLike
 from riverecho.errors import InputError, suggestion
@@ -17,6 +17,8 @@ from simulator.scenes import SCENES, AnyScene
 from simulator.survey import Survey
 from simulator.track import Overpass
 
+_LONGEST_BURST_S = 0.015
+
 
 def _as_instrument(value: Any) -> Any:
     if isinstance(value, str):
@@ -28,7 +30,33 @@ def _as_instrument(value: Any) -> Any:
     return value
 
 
-AnyInstrument: TypeAlias = Annotated[Instrument, BeforeValidator(_as_instrument)]
+def _within_the_model(radar: Instrument) -> Instrument:
+    """The echo's approximations hold for a narrow-band, narrow-beam radar in low orbit."""
+    sending_s = radar.pulses / radar.prf_hz
+    limits = {
+        "altitude_m": (radar.altitude_m, 200e3, 3000e3),
+        "carrier_hz": (radar.carrier_hz, 3e9, 100e9),
+        "bandwidth_hz": (radar.bandwidth_hz, 20e6, radar.carrier_hz / 10),
+        "pulse_length_s": (radar.pulse_length_s, 1e-6, 200e-6),
+        "beamwidth_along_deg": (radar.beamwidth_along_deg, 0.1, 6),
+        "beamwidth_across_deg": (radar.beamwidth_across_deg, 0.1, 6),
+        "antenna_gain_db": (radar.antenna_gain_db, 0, 80),
+        "transmit_power_w": (radar.transmit_power_w, 1e-3, 1e5),
+        "samples": (radar.samples, 8, 4096),
+        "burst_interval_s": (radar.burst_interval_s, 1e-3, 1),
+        "pulses / prf_hz": (sending_s, 0, 1.001 * radar.burst_interval_s),
+    }
+    if radar.mode != "lrm":
+        limits["the burst's length, pulses / prf_hz,"] = (sending_s, 0, _LONGEST_BURST_S)
+    for name, (value, low, high) in limits.items():
+        if not low <= value <= high:
+            raise ValueError(f"{name} is {value:g}; the simulator needs {low:g} to {high:g}")
+    return radar
+
+
+AnyInstrument: TypeAlias = Annotated[
+    Instrument, BeforeValidator(_as_instrument), AfterValidator(_within_the_model)
+]
 """The type of a setting that holds an instrument: a name, a whole table, or a table with
 ``based_on = NAME`` and the values that differ."""
 

@@ -96,7 +96,11 @@ def record(
             f"{path}: Sentinel-3 L1A holds bursts, and {plan.instrument.name} gives waveforms; "
             'use the instrument "sentinel3"'
         )
-    flight, files = Flight(plan, progress), Files.beside(path)
+    files = Files.beside(path)
+    for file in files:
+        if file.resolve() in dict(plan.scene).values():
+            raise InputError(f"{file}: the scene is made from this file; give --out another name")
+    flight = Flight(plan, progress)
     truths = []
 
     def blocks() -> Iterator[Any]:

@@ -40,8 +40,11 @@ class Overpass(Settings):
     @field_validator("time", mode="before")
     @classmethod
     def _from_project_time(cls, value: Any) -> Any:
-        is_number = isinstance(value, int | float)
-        return datetime.fromtimestamp(value + _EPOCH_POSIX_S, UTC) if is_number else value
+        if not isinstance(value, int | float):
+            return value
+        if isinstance(value, bool) or not abs(value) < 1e10:
+            raise ValueError(f"{value} is not a time; write it as 2020-08-01T06:00:00Z")
+        return datetime.fromtimestamp(value + _EPOCH_POSIX_S, UTC)
 
 
 class TrackFrame:

@@ -39,6 +39,10 @@ class Electronics:
         self.cal1 = _cal1(instrument) if effects.cal1 else None
         self.cal2 = _cal2(instrument) if effects.cal2 else None
         self._gain_db: float | None = None
+        turn = np.exp(-1j * instrument.biases.phase_rad * np.arange(instrument.channels))[:, None]
+        drift = turn if self.cal1 is None else turn / self.cal1
+        self._drift = drift[..., None].astype(np.complex64)
+        self._filter = scipy.fft.ifftshift(1 / _cal2(instrument), -1)[:, None].astype(np.complex64)
 
     def next_gain_db(self, echo_w: float) -> float:
         """The gain for this cycle. ``echo_w``, the power in its window, sets that of the next."""
@@ -61,11 +65,9 @@ class Electronics:
         filtered = iq
         if self.cal2 is not None:
             spectrum = scipy.fft.fft(iq, overwrite_x=True)
-            spectrum *= scipy.fft.ifftshift(1 / self.cal2, axes=-1)[:, None].astype(np.complex64)
+            spectrum *= self._filter
             filtered = scipy.fft.ifft(spectrum, overwrite_x=True)
-        turn = np.exp(-1j * self._instrument.biases.phase_rad * np.arange(iq.shape[1]))[:, None]
-        gain = 10 ** (gain_db / 20) * turn / (1 if self.cal1 is None else self.cal1)
-        np.multiply(filtered, gain[..., None].astype(np.complex64), out=iq)
+        np.multiply(filtered, self._drift * np.float32(10 ** (gain_db / 20)), out=iq)
         if self._effects.quantisation:
             np.rint(parts, out=parts)
         if not self._effects.saturation or max(parts.max(), -parts.min()) <= _FULL_SCALE:

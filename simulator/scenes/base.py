@@ -55,8 +55,8 @@ Terrain: TypeAlias = Callable[[FloatArray, FloatArray], Ground]
 class Pond(Settings):
     """A round pond, put in a place of your choosing."""
 
-    along_m: float = 0.0
-    across_m: float = 1000.0
+    along_m: float = Field(0.0, ge=-1e6, le=1e6)
+    across_m: float = Field(1000.0, ge=-1e6, le=1e6)
     """To the right of the track."""
     radius_m: float = Field(150.0, gt=0, le=20e3)
     above_m: float = Field(2.0, ge=-1000, le=1000)
@@ -66,8 +66,8 @@ class Pond(Settings):
 class Target(Settings):
     """A point that scatters equally in all directions, such as a transponder."""
 
-    along_m: float = 0.0
-    across_m: float = 0.0
+    along_m: float = Field(0.0, ge=-1e6, le=1e6)
+    across_m: float = Field(0.0, ge=-1e6, le=1e6)
     """To the right of the track."""
     above_m: float = Field(0.0, ge=-1000, le=1000)
     """Its height above the scene's level."""
@@ -104,7 +104,7 @@ class Scene(Settings):
     """How far the shore wanders from its smooth outline; at most a tenth of a river's width."""
     hills_m: float = Field(40.0, ge=0, le=4000)
     """The height of the highest hills above the plain."""
-    plain_m: float = Field(2500.0, ge=0)
+    plain_m: float = Field(2500.0, ge=0, le=1e6)
     """The distance from the top of the bank to the foot of the hills."""
     forest_share: float = Field(0.25, ge=0, le=1)
     wetness: float = Field(0.3, ge=0, le=1)

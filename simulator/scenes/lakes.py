@@ -5,7 +5,7 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from riverecho.aliases import FloatArray, IntArray
+from riverecho.aliases import BoolArray, FloatArray, IntArray
 from simulator.randomness import Noise
 from simulator.scenes.base import FAR_M, Cover, Ground, Scene, with_pools
 
@@ -15,7 +15,7 @@ class CalmLake(Scene):
 
     name: Literal["calm-lake"] = "calm-lake"
     radius_m: float = Field(900.0, ge=10, le=1000e3)
-    offset_m: float = 0.0
+    offset_m: float = Field(0.0, ge=-1e6, le=1e6)
     """How far its centre lies to the right of the track."""
     wind_m_s: float | None = Field(0.4, ge=0, le=30)
     """Below about 1.5 it raises no waves."""
@@ -39,7 +39,7 @@ class MarshyLake(Scene):
     length_m: float = Field(14e3, ge=1000, le=1000e3)
     """Along the track."""
     width_m: float = Field(8e3, ge=1000, le=1000e3)
-    shore_m: float = 2000.0
+    shore_m: float = Field(2000.0, ge=-1e6, le=1e6)
     """How far the marshy shore lies to the right of the track."""
     marsh_m: float = Field(1200.0, ge=0, le=20e3)
     """The width of the marsh."""
@@ -77,7 +77,7 @@ class MarshyLake(Scene):
         is_marsh = self._is_marsh(y, super().ground(x, y, noise))
         return np.where(is_marsh, Cover.MARSH, super().cover(x, y, ground, noise))
 
-    def _is_marsh(self, y: FloatArray, lake: Ground) -> np.ndarray:
+    def _is_marsh(self, y: FloatArray, lake: Ground) -> BoolArray:
         on_the_right = y > self.shore_m - self.width_m / 4
         return on_the_right & (lake.shore_m < 0) & (lake.shore_m > -self.marsh_m)
 

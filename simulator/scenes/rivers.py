@@ -38,7 +38,7 @@ class FlowingWater(Scene):
 class River(FlowingWater):
     """A river along a straight valley."""
 
-    offset_m: float = 0.0
+    offset_m: float = Field(0.0, ge=-1e6, le=1e6)
     """How far the river's middle lies from the middle of the pass, towards its own right bank."""
 
     def valley(self, x: FloatArray, y: FloatArray) -> tuple[FloatArray, FloatArray]:
@@ -62,7 +62,7 @@ class WindingRiver(River):
 
     width_m: float = Field(400.0, ge=10, le=20e3)
     """Of the water, at its ordinary level."""
-    meander_length_m: float | None = Field(None, gt=0)
+    meander_length_m: float | None = Field(None, ge=50, le=1e6)
     """By default 11 widths (Leopold and Wolman's rule), and at least 1500 m."""
     meander_swing: float = Field(0.2, ge=0, le=0.5)
     """The amplitude of the bends, as a share of their length."""

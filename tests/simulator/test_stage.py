@@ -17,6 +17,17 @@ from riverecho.products import Bursts, Waveforms
 from simulator import Flight, Overpass, Plan, Sampling, Truth, load_plan, scene_named, simulate
 
 SHORT = Overpass(length_m=1500)
+COARSE = Sampling(land_cell_m=400, water_cell_m=200, facet_m=20)
+
+
+def test_threads_do_not_change_a_pass_of_several_blocks():
+    settings = {"overpass": Overpass(length_m=30e3), "sampling": COARSE}
+    with threads(1):
+        alone = simulate("high-banks", "cryosat2-lrm", **settings).echoes
+    with threads(3):
+        assert np.array_equal(
+            alone.power, simulate("high-banks", "cryosat2-lrm", **settings).echoes.power
+        )
 
 
 def test_the_seed_alone_decides_the_echoes():
@@ -46,9 +57,12 @@ def test_the_echoes_do_not_carry_the_truth():
 
 def test_a_long_pass_streams_in_flat_memory():
     peaks = []
-    for length_m in (52e3, 150e3):
+    for length_m in (76e3, 180e3):
         plan = Plan(
-            scene="straight-river", instrument="cryosat2-lrm", overpass=Overpass(length_m=length_m)
+            scene="straight-river",
+            instrument="cryosat2-lrm",
+            sampling=COARSE,
+            overpass=Overpass(length_m=length_m),
         )
         tracemalloc.start()
         times_s = np.concatenate([truth.time_s for _, truth in Flight(plan)])
@@ -63,7 +77,11 @@ def test_a_long_pass_streams_in_flat_memory():
     [
         ({"overpass": Overpass(length_m=2000e3), "instrument": "cryosat2-sarin"}, "GB of bursts"),
         ({"sampling": Sampling(water_cell_m=5)}, "million scatterers"),
-        ({"instrument": {"based_on": "sentinel3", "pulses": 100_000}}, "million samples"),
+        (
+            {"instrument": {"based_on": "sentinel3", "pulses": 200, "samples": 4096}},
+            "million samples",
+        ),
+        ({"instrument": {"based_on": "sentinel3", "bandwidth_hz": 1e13}}, "the simulator needs"),
     ],
 )
 def test_absurd_sizes_are_refused_with_an_estimate(settings, words):

@@ -103,3 +103,10 @@ def test_maps_that_do_not_fit_are_refused(folder, scene, overpass, words):
     files = {"water": folder / "water.tif", "dem": folder / "dem.tif"}
     with pytest.raises(InputError, match=words):
         simulate(scene_named("map", **{**files, **scene}), overpass=Overpass(**overpass))
+
+
+def test_the_users_own_dem_is_not_overwritten(folder):
+    dem = (folder / "dem.tif").rename(folder / "valley.dem.tif")
+    plan = Plan(scene=scene_named("map", water=folder / "water.tif", dem=dem))
+    with pytest.raises(InputError, match="the scene is made from this file"):
+        record(plan, folder / "valley.nc")
