@@ -35,7 +35,7 @@ class Scenario(scenario.Scenario):
     experiment: Literal["retrackers"] = "retrackers"
     """The kind of experiment."""
     passes: dict[str, int] = Field(
-        {"cryosat2-sar": 40, "cryosat2-sarin": 10, "cryosat2-lrm": 10}, min_length=1
+        {"cryosat2-sar": 30, "cryosat2-sarin": 8, "cryosat2-lrm": 8}, min_length=1
     )
     """Passes over each case, by instrument. Their seeds count up from the scenario's."""
     reach_m: float = Field(2500.0, ge=300, le=50e3)

@@ -116,6 +116,8 @@ def _judge_heads(seen: Evidence, trust_mask: bool, perched_within_m: float) -> V
     few = there.sum(axis=1) < 8
     sea_alone = seen.sea_like & few & (support >= 0.5 * there.sum(axis=1))
     clean &= holds | ~_under_water(seen, pairs, clean)
+    clean &= wide | ~_behind_lake(seen, pairs, clean if trust_mask else holds)
+    holds &= clean
     flooded = _under_flood(seen, pairs, sharp)
 
     certain = clean & seen.possible & (holds | sea_alone | _shines(seen, pairs))
@@ -156,7 +158,14 @@ def _under_water(seen: Evidence, pairs: _Pairs, clean: BoolArray) -> BoolArray:
     beside = pairs.same_body & (pairs.apart_m < 2.5 * _BEAM_M) & (pairs.brighter < 10)
     beside &= (pairs.above_m < -0.3) & (pairs.above_m > -1.5)
     sharp = clean & seen.possible & (seen.prominence_db > 6) & (seen.sigma_m < 0.1)
-    return ~seen.point_like & pairs.any(beside, sharp)
+    return pairs.any(beside, sharp)
+
+
+def _behind_lake(seen: Evidence, pairs: _Pairs, level: BoolArray) -> BoolArray:
+    """Echoes below a level that the same water has elsewhere, such as those of a marshy shore."""
+    lake = level & seen.possible & (pairs.count(pairs.match & pairs.same_body, level) >= 2)
+    below = pairs.same_body & (pairs.above_m < -0.7) & (pairs.above_m > -8) & (pairs.brighter < 25)
+    return pairs.count(below, lake & (seen.sigma_m < 1.5 * _SHARP_M)) >= 3
 
 
 def _under_flood(seen: Evidence, pairs: _Pairs, sharp: BoolArray) -> BoolArray:
@@ -168,16 +177,16 @@ def _under_flood(seen: Evidence, pairs: _Pairs, sharp: BoolArray) -> BoolArray:
 def _best_left(
     seen: Evidence, pairs: _Pairs, clean: BoolArray, certain: BoolArray, trust_mask: bool
 ) -> BoolArray:
-    """Where nothing is certain, the most water-like echo that has a second witness stands in."""
+    """Where nothing is certain, the most water-like echo stands in, if another bears it out."""
     hopeful = clean & seen.possible
-    witness = pairs.close & (np.abs(pairs.above_m) < 0.15)
-    hopeful &= pairs.any(witness, clean) | ~pairs.any(pairs.close & pairs.same_body, hopeful)
     if not trust_mask:
         dimmer = np.sum(pairs.brighter > 2.5, axis=1)
         hopeful &= (seen.contrast_db > 5) & (dimmer > 0.6 * np.isfinite(pairs.apart_m).sum(axis=1))
     outscored = pairs.same_body & (seen.score[:, None] < seen.score[pairs.other])
     bank = pairs.close & (pairs.above_m > 0) & ~pairs.agree
-    return hopeful & ~pairs.any(pairs.same_body | bank, certain) & ~pairs.any(outscored, hopeful)
+    best = hopeful & ~pairs.any(pairs.same_body | bank, certain) & ~pairs.any(outscored, hopeful)
+    borne_out = pairs.any(pairs.close & (np.abs(pairs.above_m) < 0.15), clean)
+    return best & (borne_out | ~pairs.any(pairs.close & pairs.same_body, hopeful))
 
 
 def _outshone(seen: Evidence, pairs: _Pairs) -> BoolArray:
