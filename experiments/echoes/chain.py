@@ -98,8 +98,8 @@ class EchoChain(Settings):
     """How bursts become waveforms."""
     retracker: RetrackerChoice = RetrackerChoice()
     """How waveforms become heights."""
-    editing: Editing = Editing(grouping="pass")
-    """How the heights on the water become one level."""
+    editing: Editing = Editing(grouping="pass", floor_m=0.03)
+    """How the heights on the water become one level. The floor is the corrections' error."""
 
     @field_validator("scene", "editing", mode="before")
     @classmethod
