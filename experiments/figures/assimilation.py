@@ -110,7 +110,7 @@ def innovations(record: Innovations) -> Figure:
     z = np.linspace(-4, 4, 100)
     normal = len(normalised) * (edges[1] - edges[0]) * np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi)
     histogram.plot(z, normal, color=style.BLACK, label="Ideal")
-    histogram.set(xlabel="Innovation over its expected size", ylabel="Measurements")
+    histogram.set(xlabel="Over the expected size", ylabel="Measurements")
     legend_above(histogram)
     return figure
 

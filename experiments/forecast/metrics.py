@@ -27,7 +27,8 @@ def against_measurements(forecast: Forecast) -> dict[str, Any]:
     }
     levels = record.levels()
     if len(levels):
-        metrics["prediction"] = _prediction(levels) | {"by_lead": _by_lead(levels)}
+        by_lead = _by_lead(levels, forecast.analysis.time_s[0])
+        metrics["prediction"] = _prediction(levels) | {"by_lead": by_lead}
     if len(used := levels[levels.used]):
         metrics["innovations"] = scores.innovation_statistics(
             used.innovation, used.predicted_spread, used.sigma, used.observed - used.analysed
@@ -47,10 +48,10 @@ def _prediction(levels: Innovations) -> dict[str, Any]:
     }
 
 
-def _by_lead(levels: Innovations) -> list[dict[str, Any]]:
-    """The same, by the time since the filter last used a level."""
-    used_s = np.concatenate([[-np.inf], levels.time_s[levels.used]])
-    lead_days = (levels.time_s - used_s[np.searchsorted(used_s, levels.time_s) - 1]) / DAY_S
+def _by_lead(levels: Innovations, start_s: float) -> list[dict[str, Any]]:
+    """The same, by the time since the filter last used a level, or else since its start."""
+    used_s = np.concatenate([[start_s], levels.time_s[levels.used]])
+    lead_days = (levels.time_s - used_s[np.searchsorted(used_s[1:], levels.time_s)]) / DAY_S
     group = np.digitize(lead_days, _LEAD_EDGES_DAYS[1:-1])
     return [
         {"from_days": _LEAD_EDGES_DAYS[each], "until_days": _LEAD_EDGES_DAYS[each + 1]}
