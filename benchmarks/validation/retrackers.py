@@ -57,7 +57,11 @@ def references() -> None:
             f"threshold less {label}'s OCOG range: mean, worst",
             f"{mm.mean():+.2f}, {np.abs(mm).max():.2f} mm",
         )
-    for settings in ({"least_correlation": -1}, {}, {"allow_speckle": False}):
+    for settings in (
+        {},
+        {"least_correlation": -1},
+        {"least_correlation": -1, "likelihood": "least-squares"},
+    ):
         heights = retrack(read_waveforms(coast), retracker_named("samosa", **settings))
         print(
             f"samosa {settings} less Sentinel-3's ocean retracker, {heights.valid.sum()} of 50 kept"

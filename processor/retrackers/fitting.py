@@ -14,12 +14,12 @@ from riverecho.aliases import BoolArray, FloatArray, IntArray
 from riverecho.parallel import thread_map
 from riverecho.products import Flag, Waveforms
 
-Likelihood: TypeAlias = Literal["least-squares", "gamma"]
+Likelihood: TypeAlias = Literal["least-squares", "tempered", "gamma"]
 
 _BLOCK = 128
-_GAMMA_FLOOR = 0.25
-"""Added to echo and model, as a share of the peak. No model has the range sidelobes ahead of
-the leading edge, and a pure Gamma likelihood would fit little else."""
+_FLOORS = {"least-squares": np.inf, "tempered": 1.0, "gamma": 0.25}
+"""Added to echo and model in the Gamma likelihood, as a share of the peak. With none, the fit
+would heed little but the faintest gates, where sidelobes and land make every model wrong."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,7 +127,7 @@ def fit(
     solve, fixed = compiled_solver(), _by_row(constants, count)
     limits = np.column_stack([spans.start, spans.stop])
     weight = np.ones(power.shape) if weights is None else _by_row(weights, count)
-    floor = _GAMMA_FLOOR if likelihood == "gamma" else np.inf
+    floor = _FLOORS[likelihood]
     correlation = float(waveforms.formation.zero_padding)
 
     def solve_block(rows: slice) -> None:

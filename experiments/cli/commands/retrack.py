@@ -16,7 +16,7 @@ def command(
     retracker: Annotated[
         str | None,
         typer.Option(
-            metavar="NAME", help="One from `riverecho list`, or your own FILE.py:FUNCTION."
+            metavar="NAME", help="From `riverecho list`, or FILE.py:FUNCTION.  [default: auto]"
         ),
     ] = None,
     threshold: Annotated[

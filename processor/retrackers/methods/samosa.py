@@ -38,8 +38,9 @@ class Samosa(Retracker):
     """Lower that limit by what speckle takes, if it explains the misfit. False is as published."""
     worst_misfit: float = Field(0.4, gt=0)
     """The most that the squared residuals may be, as a share of the squared power."""
-    likelihood: Likelihood = "least-squares"
-    """The Gamma likelihood scatters less over open water, but leans more on the model's tails."""
+    likelihood: Likelihood = "tempered"
+    """Least squares is the agencies'. Gamma scatters least over open water, but is misled by land;
+    tempered lies between."""
     response_width: float | None = Field(None, ge=0.2, le=2)
     """One width αp for the point target's response, in cells. If unset, it follows the windows."""
 
@@ -107,6 +108,9 @@ class SamosaLead(Samosa):
     name: ClassVar[str] = "samosa-lead"
     # The model applies the fall with angle after the response, which would cut a wide one in two.
     refined: ClassVar[bool] = False
+
+    likelihood: Likelihood = "least-squares"
+    """The others lean on the faint gates, where this form of the model is least true."""
 
     def _surface(self, waveforms: Waveforms, length_gates: FloatArray) -> dict[str, Start]:
         cells = np.maximum(length_gates / waveforms.formation.zero_padding - 1, 0.3)
