@@ -59,19 +59,20 @@ def _table_options(
     from riverecho.tables import TableOptions
 
     lists = {
-        "columns": _pairs(column or [], "--column", "NAME=HEADER"),
-        "units": _pairs(unit or [], "--unit", "NAME=UNIT"),
+        "columns": pairs(column or [], "--column", "NAME=HEADER"),
+        "units": pairs(unit or [], "--unit", "NAME=UNIT"),
         "missing": missing or [],
     }
     return validate(TableOptions, lists | others, "the table options")
 
 
-def _pairs(texts: Iterable[str], option: str, form: str) -> dict[str, str]:
-    pairs: dict[str, str] = {}
+def pairs(texts: Iterable[str], option: str, form: str) -> dict[str, str]:
+    """The values of a repeated option that takes ``form``, such as NAME=HEADER, by name."""
+    values: dict[str, str] = {}
     for text in texts:
         name, _, value = (part.strip() for part in text.partition("="))
         if not name or not value:
             raise InputError(f'{option} "{text}": write it as {form}')
-        if pairs.setdefault(name, value) != value:
+        if values.setdefault(name, value) != value:
             raise InputError(f"{option} gives {name} twice; keep one")
-    return pairs
+    return values
