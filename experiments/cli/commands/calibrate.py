@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from experiments.cli.console import progress_bars, say
-from experiments.cli.table_options import pairs
-from experiments.cli.table_options import with_table_options
+from experiments.cli.table_options import pairs, with_table_options
 from riverecho.errors import InputError
 
 if TYPE_CHECKING:
