@@ -126,9 +126,9 @@ class Grid:
                 distances[here, nodes] = travel_a + travel_b + np.abs(entry_a - entry_b)
         return distances
 
-    def _descents(self, name: str, chainage_m: FloatArray) -> dict[str, tuple[ArrayLike, ...]]:
+    def _descents(self, name: str, chainage_m: FloatArray) -> dict[str, tuple[FloatArray, ...]]:
         """For each reach on the way down: where water from here enters it, and after how far."""
-        descents: dict[str, tuple[ArrayLike, ...]] = {}
+        descents: dict[str, tuple[FloatArray, ...]] = {}
         travel_m = np.zeros_like(chainage_m)
         for reach in self.river.path_to_outlet(self.river.reach(name)):
             descents[reach.name] = chainage_m, travel_m

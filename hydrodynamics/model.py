@@ -78,8 +78,7 @@ class RiverModel:
             discharge_m3s=np.zeros(shape),
             inflow_m3s=np.zeros((len(self.river.inflows), members)),
             chainage_m=self.grid.chainage_m,
-            **{name: np.broadcast_to(each, shape) for name, each in given.items()},
-        )
+        ).replace(**{name: np.broadcast_to(each, shape) for name, each in given.items()})
         self._check(blank, now)
 
         def solve(part: slice) -> layout.Block:

@@ -124,7 +124,7 @@ class River:
         if isinstance(self.outlet, NormalDepth) and not self.outlet_slope > 0:
             raise InputError(
                 f'the bed of "{self.main.name}" does not fall at its end, so it has no normal '
-                "depth; give the outlet a slope, a level or a rating curve"
+                "depth; give an outlet_slope, or an outlet with a level or a rating curve"
             )
 
     @property

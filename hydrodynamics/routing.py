@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hydrodynamics.case import Case
+from hydrodynamics.case import Case, Series
 from hydrodynamics.grid import MAX_NODES, Grid
 from hydrodynamics.model import RiverModel
 from hydrodynamics.network import GivenLevel, RatingCurve
@@ -170,23 +170,24 @@ def _caveats(case: Case, grid: Grid, run: Run) -> Iterator[str]:
             f"the water is {greatest_m.max():.0f} m deep at {where(deep, greatest_m.argmax())}; "
             "check the units and datums of the sections, the inflows and the outlet"
         )
-    yield from _outlet_caveats(case, grid.bed_m[-1], least_m[-1], greatest_m[-1])
+    yield from _outlet_caveats(
+        case, run, grid.bed_m[-1] + least_m[-1], grid.bed_m[-1] + greatest_m[-1]
+    )
 
 
-def _outlet_caveats(case: Case, bed_m: float, least_m: float, greatest_m: float) -> Iterator[str]:
-    outlet, series = case.river.outlet, case.forcing.outlet_level_m
+def _outlet_caveats(case: Case, run: Run, low_m: float, high_m: float) -> Iterator[str]:
+    outlet, span = case.river.outlet, f"the outlet's level runs from {low_m:.2f} to {high_m:.2f} m"
     if isinstance(outlet, RatingCurve):
-        low_m, high_m = bed_m + least_m, bed_m + greatest_m
         if low_m < outlet.level_m[0] - _DRY_M or high_m > outlet.level_m[-1] + _DRY_M:
             yield (
-                f"the outlet's level runs from {low_m:.2f} to {high_m:.2f} m, beyond its rating "
-                f"curve ({outlet.level_m[0]:g} to {outlet.level_m[-1]:g} m), which was continued "
-                "in a straight line; extend the curve"
+                f"{span}, beyond its rating curve ({outlet.level_m[0]:g} to "
+                f"{outlet.level_m[-1]:g} m), which was continued straight; extend the curve"
             )
     elif isinstance(outlet, GivenLevel):
-        lowest_m = outlet.level_m if series is None else series.min()
-        if lowest_m is not None and lowest_m < bed_m + least_m - _DRY_M:
+        given = case.outlet_level_m or Series(0.0, outlet.level_m)
+        reported_m = np.interp(run.time_s[1:], given.time_s, given.values)
+        if max(low_m - reported_m.min(initial=np.inf), high_m - given.values.max()) > _DRY_M:
             yield (
-                f"the outlet's level of {lowest_m:g} m is too low to hold the river back (its "
-                f"bed is at {bed_m:g} m), so the river falls freely there; check the level's datum"
+                f"{span}: the level given is at times too low to hold the river back, which then "
+                "falls freely; check the level's datum"
             )

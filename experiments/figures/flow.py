@@ -21,11 +21,12 @@ def flow_figure(flow: Flow) -> Figure:
     for name in shown:
         station = flow.at(name)
         time, lowest_m = to_datetime64(station.time_s), station.level_m.min()
-        upper.plot(time, station.discharge_m3s, label=f"{plain(name)} (lowest {lowest_m:.2f} m)")
+        lowest = f" (lowest {lowest_m:.2f} m)" if np.isfinite(lowest_m) else ""
+        upper.plot(time, station.discharge_m3s, label=plain(name) + lowest)
         lower.plot(time, station.level_m - lowest_m)
     some = f", first {len(shown)} stations" if len(shown) < len(flow.stations) else ""
-    upper.set(ylabel="Discharge (m³/s)", title=f"Modelled flow ({origin(flow)}{some})")
-    lower.set(ylabel="Level above the station's lowest (m)")
+    upper.set(ylabel="Discharge (m³/s)", title=f"Flow ({origin(flow)}{some})")
+    lower.set(ylabel="Level above its lowest (m)")
     date_axis(lower)
     figure.legend(loc="outside lower center", ncols=3, frameon=False)
     return figure

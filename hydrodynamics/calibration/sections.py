@@ -83,7 +83,7 @@ def calibrate_sections(
     if observations.datum == "ellipsoid":
         warnings.warn("the heights stand on the ellipsoid, and so will the sections", stacklevel=2)
     stations = observations if stations is None else usable(stations, case, reach)
-    case, knots_m = _prepared(case, reach, len(observations), settings)
+    case, knots_m = _prepared(case, reach, np.asarray(observations.chainage_m), settings)
     case = _shifted_roughly(case, reach, knots_m, observations, settings)
     for done in range(settings.rounds + 1):
         if done:
@@ -98,12 +98,12 @@ def calibrate_sections(
 
 
 def _prepared(
-    case: Case, reach: str, crossings: int, settings: SectionFitting
+    case: Case, reach: str, crossings_m: FloatArray, settings: SectionFitting
 ) -> tuple[Case, FloatArray]:
     """The case with enough sections, and the chainages of those whose datums are fitted."""
     river, sections = case.river, case.river.reach(reach).sections
     given_m = sections.chainage_m
-    intervals = np.clip(crossings // _CROSSINGS_PER_DATUM, 2, _DATUMS) - 1
+    intervals = np.clip(crossings_m.size // _CROSSINGS_PER_DATUM, 2, _DATUMS) - 1
     spacing_m = settings.datum_spacing_m or np.ptp(given_m) / intervals
     if (count := np.ptp(given_m) / spacing_m) > 500:
         raise InputError(f"a spacing of {spacing_m:g} m makes {count:.0f} datums; keep under 500")
@@ -115,7 +115,16 @@ def _prepared(
     wanted_m = np.linspace(given_m[0], given_m[-1], max(round(count), 1) + 1)
     nearest = np.abs(sections.chainage_m - wanted_m[:, None]).argmin(axis=1)
     knots_m = np.unique(sections.chainage_m[nearest])
-    return case.replace(river=river.with_sections(sections, reach)), knots_m
+    # Datums beyond the crossings would drift far for a slight gain through their backwater.
+    below_m, above_m = np.append(knots_m[1:], np.inf), np.append(-np.inf, knots_m[:-1])
+    fitted = (below_m > crossings_m.min()) & (above_m < crossings_m.max())
+    fitted[-1] |= _is_rated(river, reach)
+    return case.replace(river=river.with_sections(sections, reach)), knots_m[fitted]
+
+
+def _is_rated(river: River, reach: str) -> bool:
+    """Whether a rating curve ties the reach's last datum to the levels there."""
+    return isinstance(river.outlet, RatingCurve) and reach == river.main.name
 
 
 def _shifted_roughly(
@@ -137,8 +146,8 @@ def _shifted_roughly(
             "them; check that both have the same vertical datum",
             stacklevel=3,
         )
-    offset_m = _allowed(case.river, reach, knots_m, offset_m[:, None], settings)
-    return _raised(case, reach, knots_m, offset_m[:, 0])
+    allowed_m = _allowed(case.river, reach, knots_m, offset_m[:, None], settings)
+    return _raised(case, reach, knots_m, allowed_m[:, 0])
 
 
 def _fit_datums(
@@ -198,8 +207,7 @@ def _allowed(
     sections = river.reach(reach).sections
     bed_m = np.interp(knots_m, sections.chainage_m, sections.bed_m) + _LEAST_SLOPE * knots_m
     allowed_m, weights = offset_m.copy(), np.ones(knots_m.size)
-    # A rating curve ties the outlet's levels to its bed.
-    if pinned := isinstance(river.outlet, RatingCurve) and reach == river.main.name:
+    if pinned := _is_rated(river, reach):
         allowed_m[-1], weights[-1] = 0, 1e9
     if settings.falling:
         for trial in allowed_m.T:
