@@ -8,7 +8,7 @@ import numpy as np
 from numba import njit
 from scipy import fft
 
-from processor.focusing.calibration import apply_cal2, calibrate, calibrate_telemetry, pulse_factors
+from processor.focusing.calibration import calibrate, calibrate_telemetry, pulse_factors
 from processor.focusing.looks import Looks
 from processor.focusing.tapers import taper
 from riverecho.aliases import ComplexArray, FloatArray, IntArray
@@ -20,12 +20,22 @@ def form_beams(bursts: Bursts, looks: Looks) -> ComplexArray:
 
     Any calibration that the I/Q still lacks is applied on the way, where it costs least.
     """
+    bursts, burst = needed_by(bursts, looks)
     bursts = calibrate_telemetry(bursts)
-    beams = steer(bursts.iq, looks.burst, looks, pulse_factors(bursts))
+    beams = steer(bursts.iq, burst, looks, pulse_factors(bursts))
     if bursts.cal2 is None or np.all(bursts.cal2 == 1):
         return beams
-    cal2 = np.where(np.isfinite(bursts.cal2), bursts.cal2, 1).astype(np.float32)
-    return apply_cal2(beams[..., None, :], cal2[looks.burst])[..., 0, :]
+    cal2 = fft.ifftshift(np.where(np.isfinite(bursts.cal2), bursts.cal2, 1), axes=-1)
+    spectra = fft.fft(beams, overwrite_x=True)
+    spectra *= cal2.astype(np.complex64)[burst]
+    return fft.ifft(spectra, overwrite_x=True)
+
+
+def needed_by(bursts: Bursts, looks: Looks) -> tuple[Bursts, IntArray]:
+    """The run of bursts that some looks use, and the index of each look within it, or -1."""
+    first = looks.burst.min(where=looks.used, initial=len(bursts) - 1)
+    stop = max(looks.burst.max(), first) + 1
+    return bursts[first:stop], np.where(looks.used, looks.burst - first, -1)
 
 
 def steer(

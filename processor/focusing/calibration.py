@@ -50,9 +50,6 @@ def apply_cal2(iq: ComplexArray, factors: FloatArray) -> ComplexArray:
     if np.all(factors == 1):
         return iq
     spectrum = fft.fft(iq)
-    half = iq.shape[-1] // 2
-    factors = factors.astype(iq.real.dtype, copy=False)[..., None, :]
     with np.errstate(invalid="ignore", over="ignore"):
-        spectrum[..., : iq.shape[-1] - half] *= factors[..., half:]
-        spectrum[..., iq.shape[-1] - half :] *= factors[..., :half]
+        spectrum *= fft.ifftshift(factors, axes=-1).astype(iq.dtype)[..., None, :]
     return fft.ifft(spectrum, overwrite_x=True)

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from processor.focusing.beams import steer
+from processor.focusing.beams import needed_by, steer
 from processor.focusing.blocks import Block
 from processor.focusing.ground import GroundPoints
 from processor.focusing.looks import Looks, choose_looks
@@ -85,10 +85,8 @@ def fully_focused(
 def _phased_stacks(block: Block, looks: Looks, settings: FullyFocused) -> ComplexArray:
     """Aligned stacks in which a target at any gate under the patch has one phase in all looks."""
     instrument = looks.instrument
-    first = looks.burst.min(where=looks.used, initial=len(block.bursts) - 1)
-    rows = slice(first, max(looks.burst.max(), first) + 1)
-    iq = _straightened(block.bursts[rows], looks, len(looks) // 2)
-    beams = steer(iq, np.where(looks.used, looks.burst - first, -1), looks)
+    bursts, burst = needed_by(block.bursts, looks)
+    beams = steer(_straightened(bursts, looks, len(looks) // 2), burst, looks)
     echo = compress(beams, looks.shift_m, instrument, looks.formation)
 
     # The echo's phase is f_c d + K d² / 2 turns, at the delay d = d0 + 2 depth cos(incidence) / c.

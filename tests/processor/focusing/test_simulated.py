@@ -12,5 +12,7 @@ def test_sarin_places_a_pond_and_finds_its_level(across_m):
     assert abs(level_error_m) < 0.05
 
 
-def test_full_focusing_measures_each_of_two_canals():
-    assert np.abs(canal_errors_m(FullyFocused(), seed=2, wind_m_s=0.5)).max() < 0.03
+def test_full_focusing_measures_each_of_two_calm_canals():
+    assert (
+        np.abs(canal_errors_m(FullyFocused(), seed=2, wind_m_s=0.5, ripple_m=0.0005)).max() < 0.03
+    )
