@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any, TypeVar, get_args
 
 import tomli_w
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
 from riverecho.aliases import PathLike
 from riverecho.errors import InputError, suggestion
@@ -22,6 +22,23 @@ class Settings(BaseModel):
     model_config = ConfigDict(
         frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True
     )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _over_the_defaults(cls, values: Any) -> Any:
+        """A table that gives only some keys takes the others from its field's default.
+
+        One that has ``name`` or ``based_on`` stands for something else, and starts afresh.
+        """
+        if not isinstance(values, dict):
+            return values
+        completed = dict(values)
+        for key, table in values.items():
+            if isinstance(table, dict) and not table.keys() & {"name", "based_on"}:
+                default = cls.model_fields[key].default if key in cls.model_fields else None
+                if isinstance(default, Settings):
+                    completed[key] = default.model_dump(exclude_unset=True) | table
+        return completed
 
     def replace(self: "_S", **changes: Any) -> "_S":
         """A copy with some fields changed, validated again."""

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, ClassVar, Self
 
-from pydantic import ConfigDict, Field, ValidationInfo, field_validator, model_validator
+from pydantic import ConfigDict, Field, model_validator
 
 from processor.focusing import METHODS, Focusing
 from processor.levels import Editing
@@ -100,13 +100,6 @@ class EchoChain(Settings):
     """How waveforms become heights."""
     editing: Editing = Editing(grouping="pass", floor_m=0.03)
     """How the heights on the water become one level. The floor is the corrections' error."""
-
-    @field_validator("scene", "editing", mode="before")
-    @classmethod
-    def _over_the_default(cls, value: Any, info: ValidationInfo) -> Any:
-        """A table that gives only some keys keeps this chain's default for the others."""
-        default = cls.model_fields[str(info.field_name)].default.model_dump(exclude_unset=True)
-        return default | value if isinstance(value, dict) else value
 
     def plan(self, seed: int, scene: Mapping[str, Any] | None = None, **overpass: Any) -> Plan:
         """A pass just long enough for full stacks, with changes to the scene and the overpass."""

@@ -58,3 +58,10 @@ def test_assignments_become_nested_tables_of_typed_values():
         "a": {"b": 3, "c": [1, 2.5]},
         "d": "samosa-lead",
     }
+
+
+def test_changing_one_key_of_a_table_keeps_the_defaults_of_its_place():
+    class Wide(Settings):
+        filter: Filter = Filter(radius_m=3e6)
+
+    assert Wide(filter={"members": 5}).filter == Filter(members=5, radius_m=3e6)
