@@ -54,20 +54,18 @@ def _headlines(instrument: str, results: Mapping[str, Any]) -> dict[str, str]:
     ours = results["scores"][EVERYTHING]["auto"]["crossing"]
     return {
         f"auto on {instrument}: RMSE per crossing": f"{100 * ours['rmse_m']:.1f} cm",
-        "Its yield": f"{ours['yield']:.0%}",
+        "Yield of auto": f"{ours['yield']:.0%}",
         f"Best published ({margin['best_published']}), less its offset": (
             f"{100 * margin['its_rmse_without_offset_m']:.1f} cm"
         ),
-        "Its yield ": f"{margin['its_yield']:.0%}",
+        f"Yield of {margin['best_published']}": f"{margin['its_yield']:.0%}",
     }
 
 
 def _section(scenario: Scenario, instrument: str, results: Mapping[str, Any]) -> Section:
     scores = results["scores"]
     overall = scores[EVERYTHING]
-    order = sorted(
-        overall, key=lambda name: np.nan_to_num(overall[name]["crossing"]["rmse_m"], nan=np.inf)
-    )
+    order = sorted(overall, key=lambda name: _rank(overall[name]["crossing"]))
     ranked = {name: overall[name] for name in order}
     by_case = {case: {name: scores[case][name] for name in order} for case in scenario.cases}
     groups = [pool for pool in scores if pool != EVERYTHING and pool not in scenario.cases]
@@ -96,6 +94,11 @@ def _section(scenario: Scenario, instrument: str, results: Mapping[str, Any]) ->
             Picture(score_map_figure(by_case, "waveform"), "RMSE per waveform, case by case."),
         ]
     return Section(instrument, parts)
+
+
+def _rank(scores: Scores) -> tuple[bool, float]:
+    """By RMSE, but those that seldom answer come last."""
+    return scores["yield"] < 0.4, np.nan_to_num(scores["rmse_m"], nan=np.inf)
 
 
 def _table(scores: Mapping[str, Scores], unit: str, caption: str) -> Table:

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import label
 
-from experiments.echoes import Pass, Recorded, record
+from experiments.echoes import Pass, record
 from processor.levels import Editing, observe
-from processor.retrackers import Retracker, retrack
+from processor.retrackers import Retracker, Surroundings, retrack
 from riverecho.aliases import FloatArray
 from riverecho.geography import WaterMask
 from riverecho.products import Heights
@@ -39,23 +39,21 @@ class Entrant(NamedTuple):
 def run_trials(job: tuple[Pass, Mapping[str, Entrant], Editing]) -> dict[str, Trial]:
     """The trial of each entrant that suits the pass's waveforms."""
     flown, entrants, editing = job
-    recorded = record(flown)
-    waveforms, mask, dem, truth = recorded
+    waveforms, mask, dem, truth = record(flown)
     station = station_mask(mask, truth)
     on_water = truth.is_main_water(waveforms.lat, waveforms.lon)
     trials = {}
     for name, (retracker, with_maps) in entrants.items():
         if waveforms.formation.method in retracker.suits:
             start_s = time.process_time()
-            heights = retrack(
-                waveforms, retracker, **{"mask": mask, "dem": dem} if with_maps else {}
-            )
+            maps = Surroundings(mask, dem) if with_maps else Surroundings()
+            heights = retrack(waveforms, retracker, mask=maps.mask, dem=maps.dem)
             cpu_s = time.process_time() - start_s
             error_m = heights.level_m - truth.level_at(heights.lat, heights.lon)
             trials[name] = Trial(
                 np.where(heights.valid, error_m, np.nan)[on_water],
                 heights.sigma_m[on_water],
-                *_crossing(heights, recorded, station, editing),
+                *_crossing(heights, truth, station, editing),
                 len(waveforms),
                 cpu_s,
             )
@@ -77,12 +75,15 @@ def station_mask(mask: WaterMask, truth: Truth) -> WaterMask:
 
 
 def _crossing(
-    heights: Heights, recorded: Recorded, station: WaterMask, editing: Editing
+    heights: Heights, truth: Truth, station: WaterMask, editing: Editing
 ) -> tuple[float, float]:
     """The error of the level that has the most heights behind it, and its stated error."""
     levels = observe(heights, editing, mask=station)
     if not len(levels):
         return np.nan, np.nan
-    best = levels[[np.argmax(levels.points)]]
-    error_m = best.level_m - recorded.truth.level_at(best.lat, best.lon)
-    return float(error_m[0]), float(best.sigma_m[0])
+    assert levels.points is not None
+    assert levels.lat is not None
+    assert levels.lon is not None
+    best = levels.points.argmax()
+    error_m = levels.level_m - truth.level_at(levels.lat, levels.lon)
+    return float(error_m[best]), float(levels.sigma_m[best])

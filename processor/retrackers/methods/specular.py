@@ -48,7 +48,9 @@ class Specular(Retracker):
         constants = columns(formation.zero_padding, SIDE_TERM[formation.range_window])
         fitted = fit(POINT_RESPONSE, waveforms, spans, starts, constants=constants)
         found = fitted.retracked().flagged((top == 0) | (top == last), Flag.NO_LEADING_EDGE)
-        return found.flagged(fitted.misfit > self.worst_misfit, Flag.POOR_FIT)
+        # A broad echo can be fitted closely, but only by calling most of it noise.
+        broad = fitted.values["noise"] > fitted.values["amplitude"] / 2
+        return found.flagged(broad | (fitted.misfit > self.worst_misfit), Flag.POOR_FIT)
 
 
 @njit(cache=True, nogil=True, error_model="numpy")

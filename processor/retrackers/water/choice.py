@@ -92,7 +92,8 @@ def _same_level(
     waveforms: Waveforms, rises: Rises, along_m: FloatArray, offsets_m: FloatArray
 ) -> tuple[IntArray, IntArray, BoolArray]:
     """The row at each offset from each rise, its gate of the same level, and whether both exist."""
-    other, there = (each[rises.row] for each in rows_at(along_m, offsets_m))
+    other, there = rows_at(along_m, offsets_m)
+    other, there = other[rises.row], there[rises.row]
     top, last = window_top_gates(waveforms), waveforms.power.shape[1] - 1
     gate = np.rint(top[other] - (top[rises.row] - rises.gate)[:, None])
     return other, np.clip(gate, 0, last).astype(int), there & (gate >= 0) & (gate <= last)

@@ -48,6 +48,7 @@ def match_unmapped(waveforms: Waveforms, rises: Rises, optics: Optics) -> Retrac
             some.gate[broad],
             wave_height_m=np.tile(_SEA_WAVES_M, 2),
         )
+        assert sea.sigma_gates is not None
         sea = sea.replace(sigma_gates=_SEA_ERROR_FACTOR * sea.sigma_gates)
         fits = sea.parameters["scatter"] < usual[some.row[broad]]
         blocks.append(found.updated(broad[fits], sea[fits]))
@@ -112,15 +113,12 @@ def _mixtures(
 
 
 def joined(parts: list[Retracked]) -> Retracked:
-    def along(name: str) -> FloatArray:
-        return np.concatenate([getattr(each, name) for each in parts])
-
-    arrays = {
-        name: along(name)
-        for name in ("gate", "flag", "sigma_gates", "amplitude", "misfit", "curve")
-    }
-    parameters = {
-        name: np.concatenate([each.parameters[name] for each in parts])
-        for name in parts[0].parameters
-    }
-    return Retracked(**arrays, parameters=parameters)
+    """The rows of several matches, one after another."""
+    names = ("gate", "flag", "sigma_gates", "amplitude", "misfit", "curve")
+    return parts[0].replace(
+        **{name: np.concatenate([getattr(each, name) for each in parts]) for name in names},
+        parameters={
+            name: np.concatenate([each.parameters[name] for each in parts])
+            for name in parts[0].parameters
+        },
+    )

@@ -57,7 +57,7 @@ def find_rises(waveforms: Waveforms) -> Rises:
     kept = np.flatnonzero(np.isfinite(half) & ~higher.any(axis=1))
     # Of the peaks that share a rise, the first says how high it goes.
     kept = kept[_starts_anew(row[kept], top[kept] - half[kept], top[kept])]
-    row, top, half, peak, before = (each[kept] for each in (row, top, half, peak, before))
+    row, top, half, peak, before = row[kept], top[kept], half[kept], peak[kept], before[kept]
     gate = top - half
 
     smooth = uniform_filter1d(power, padding + 1)

@@ -25,25 +25,32 @@ _PHASE_OVERHEAD_M = 450.0
 """The same for the interferometer, which sees the middle of the echo and not its nearest edge."""
 _FURTHEST_LOOK_M = 700.0
 _LONELY_M = 10e3
-_SHORE_ERROR_M = 40.0
+
+# What the error of a fit leaves out. These were set for 90% coverage on simulated passes.
 _FLOOR_M = 0.008
+_WRONG_RISE_M = 0.3
+_SHORE_ERROR_M = 40.0
+_PEAK_ERROR_M = 0.05
 _DOUBT_M, _UNMAPPED_DOUBT_M = 0.1, 0.5
 _UNSEEN_OFFSET_M = 0.02
 """What water that may lie a little off nadir adds to the error, when nothing says where it is."""
 
 
 class Search:
+    """What every step needs to know of a pass and its surroundings."""
+
     def __init__(self, waveforms: Waveforms, surroundings: Surroundings) -> None:
         self._waveforms, self._surroundings = waveforms, surroundings
         self._optics, self._along_m = optics_of(waveforms), distance_m(waveforms)
         self._rises = find_rises(waveforms)
-        self._ahead_m, self._right_m = np.zeros((2, len(waveforms)))
+        self._ahead_m: FloatArray = np.zeros(len(waveforms))
+        self._right_m: FloatArray = np.zeros(len(waveforms))
         self._body = np.zeros(len(waveforms), int)
         self._footprints = None
         if surroundings.mask is not None:
             self._footprints = Footprints(surroundings.mask, waveforms, self._optics)
             spacing_m = np.median(np.diff(self._along_m)) if len(waveforms) > 1 else np.inf
-            nearest = self._footprints.nearest(min(spacing_m / 2 + 20, 170))
+            nearest = self._footprints.nearest(min(float(spacing_m) / 2 + 20, 170))
             self._ahead_m, self._right_m = nearest
             self._body = self._footprints.bodies(*nearest)
         self._water_m = np.hypot(self._ahead_m, self._right_m)
@@ -76,44 +83,47 @@ class Search:
         if waveforms.phase_rad is not None:
             right_m = locate_echoes(waveforms[rows], rises.gate).across_track_m
             possible &= ~(np.abs(right_m) > _PHASE_OVERHEAD_M)
-        extra_m = np.hypot(_FLOOR_M, 0.3 * (1 - choice.chance))
+        extra_m = np.hypot(_FLOOR_M, _WRONG_RISE_M * (1 - choice.chance))
         if not masked:
             extra_m = np.hypot(extra_m, _UNSEEN_OFFSET_M * inland)
-        return self._judged(
-            found, choice, possible, extra_m, masked, 0 if masked else perched_within_m
-        )
+        return self._judged(found, choice, possible, extra_m, masked, perched_within_m)
 
     def _aside(self, rises: Rises) -> Retracked:
         waveforms = self._waveforms
         choice = brightest(waveforms, rises, self._along_m)
-        rises, rows = choice.rises, choice.rises.row
-        found = match_unmapped(waveforms, rises, self._optics)
-        sag = sag_per_m2(waveforms.altitude_m[rows])
-        if waveforms.phase_rad is None:
-            off_m = self._water_m[rows]
-            possible = (off_m > _OVERHEAD_M) & (rises.prominence_db > 10)
-            found = self._refitted(
-                found.flagged(possible, Flag.POOR_FIT), rises, possible, overhead=False
-            )
-            excess_m, extra_m = sag * off_m**2, 2 * sag * off_m * _SHORE_ERROR_M
-            found = found.replace(
-                gate=found.gate + excess_m / waveforms.gate_spacing_m,
-                along_track_m=self._ahead_m[rows],
-                across_track_m=self._right_m[rows],
-            )
-        else:
-            mask, gate = self._surroundings.mask, _peak_gate(waveforms, rises)
-            echo = locate_echoes(waveforms[rows], gate, mask=mask, dem=self._surroundings.dem)
-            possible = (echo.flag == Flag.OK) & (rises.prominence_db > 10)
-            if mask is not None:
-                possible &= mask.contains(echo.lat, echo.lon)
-            excess_m = waveforms[rows].range_at(gate) - echo.range_m
-            extra_m = np.hypot(echo.height_sigma_m, 0.05)
-            found = found.replace(gate=gate, across_track_m=echo.across_track_m)
-        found = found.replace(excess_range_m=excess_m)
-        possible &= found.valid & (found.parameters["scatter"] < 0.3)
-        possible &= ~_seen_from_afar(waveforms, rises)
-        return self._judged(found, choice, possible, extra_m, False, 0)
+        place = self._placed_by_mask if waveforms.phase_rad is None else self._placed_by_phase
+        found, extra_m = place(match_unmapped(waveforms, choice.rises, self._optics), choice.rises)
+        possible = found.valid & (found.parameters["scatter"] < 0.3)
+        possible &= (choice.rises.prominence_db > 10) & ~_seen_from_afar(waveforms, choice.rises)
+        return self._judged(found, choice, possible, extra_m)
+
+    def _placed_by_mask(self, found: Retracked, rises: Rises) -> tuple[Retracked, FloatArray]:
+        """The levels of echoes from the nearest water, and what the shore adds to their errors."""
+        off_m = self._water_m[rises.row]
+        unplaced = found.flagged(found.valid, Flag.NO_WATER)
+        found = self._refitted(unplaced, rises, off_m > _OVERHEAD_M, overhead=False)
+        excess_m = sag_per_m2(self._waveforms.altitude_m[rises.row]) * off_m**2
+        placed = found.replace(
+            gate=found.gate + excess_m / self._waveforms.gate_spacing_m,
+            excess_range_m=excess_m,
+            along_track_m=self._ahead_m[rises.row],
+            across_track_m=self._right_m[rises.row],
+        )
+        return placed, 2 * excess_m * _SHORE_ERROR_M / np.maximum(off_m, _OVERHEAD_M)
+
+    def _placed_by_phase(self, found: Retracked, rises: Rises) -> tuple[Retracked, FloatArray]:
+        """The same from the interferometer. Range and phase are both read at the peak."""
+        waveforms, mask = self._waveforms[rises.row], self._surroundings.mask
+        gate = _peak_gate(self._waveforms, rises)
+        echo = locate_echoes(waveforms, gate, mask=mask, dem=self._surroundings.dem)
+        placed = found.replace(
+            gate=gate,
+            excess_range_m=waveforms.range_at(gate) - echo.range_m,
+            across_track_m=echo.across_track_m,
+        ).flagged(echo.flag != Flag.OK, Flag.LOW_COHERENCE)
+        if mask is not None:
+            placed = placed.flagged(~mask.contains(echo.lat, echo.lon), Flag.NO_WATER)
+        return placed, np.hypot(echo.height_sigma_m, _PEAK_ERROR_M)
 
     def _refitted(
         self, found: Retracked, rises: Rises, chosen: BoolArray, *, overhead: bool
@@ -123,16 +133,12 @@ class Search:
             return found
         fits = {}
         for k in np.flatnonzero(chosen):
-            water = self._footprints.water(rises.row[k])
+            rise, water = rises[k : k + 1], self._footprints.water(rises.row[k])
             if water.mean() < 0.9:
-                rise = rises[k : k + 1]
-                fits[k] = match_mapped(
-                    self._waveforms, rise, self._optics, water, overhead=overhead
-                )
-        fitted = {k: fit for k, fit in fits.items() if fit is not None}
-        return (
-            found.updated(np.array(list(fitted)), joined([*fitted.values()])) if fitted else found
-        )
+                fit = match_mapped(self._waveforms, rise, self._optics, water, overhead=overhead)
+                if fit is not None:
+                    fits[k] = fit
+        return found.updated(np.array([*fits]), joined([*fits.values()])) if fits else found
 
     def _judged(
         self,
@@ -140,8 +146,8 @@ class Search:
         choice: Choice,
         possible: BoolArray,
         extra_m: FloatArray,
-        trust_mask: bool,
-        perched_within_m: float,
+        trust_mask: bool = False,
+        perched_within_m: float = 0.0,
     ) -> Retracked:
         """One row for each waveform, with all but the water refused and the errors complete."""
         waveforms, rises, rows = self._waveforms, choice.rises, choice.rises.row
@@ -187,6 +193,6 @@ def _seen_from_afar(waveforms: Waveforms, rises: Rises) -> BoolArray:
 
 def _peak_gate(waveforms: Waveforms, rises: Rises) -> FloatArray:
     """The top of the parabola through each peak."""
-    gates = np.clip(rises.top[:, None] + [-1, 0, 1], 0, waveforms.power.shape[1] - 1)
+    gates = np.clip(rises.top[:, None] + np.arange(-1, 2), 0, waveforms.power.shape[1] - 1)
     before, at, after = waveforms.power[rises.row[:, None], gates].T / rises.peak
     return rises.top + (after - before) / np.maximum(2 * (2 * at - before - after), 1e-9)

@@ -4,10 +4,11 @@ Water ``u`` ahead of the ground point and ``y`` beside it, seen from ``v`` ahead
 
     c (u² - 2 u v + y²)     late, with  c = κ / 2h,
 
-and is weighted by the look, the Doppler beam, the antenna and a scattering lobe
-``exp(-((u - v)² + y²) / ρ²)``. An echo is that sum of delays through the true response of the
-range window, so it is built as a spectrum. A pulse-limited echo has no ``u`` or ``v``, and its
-``y`` is the radius of a ring. The water is taken as equally rough everywhere, the antenna as
+and is weighted by the look, the Doppler beam, the antenna and a scattering lobe ``exp(-((u - v)² +
+y²) / ρ²)``. An echo is that sum of delays through the true response of the range window, so it is
+built as a spectrum. A pulse-limited echo has no ``u`` or ``v``, and its ``y`` is the radius of a
+ring. A fully focused echo is given the Doppler beam too, since its replicas fill that beam's
+pattern and are delayed alike. The water is taken as equally rough everywhere, the antenna as
 pointing straight down, and each look as lying wholly in the window.
 """
 
@@ -100,7 +101,7 @@ def _optics(radar: Instrument, formation: Formation, reach_m: float) -> Optics:
     delay = np.exp(-2j * np.pi * np.outer(y**2, cycles_per_m2))
     delay *= np.sinc(np.outer(2 * y * _STEP_M, cycles_per_m2)) * _range_response(formation)
     u, along = np.zeros(1), np.ones((1, len(LOBES_M), PERIOD_CELLS), complex)
-    if formation.method == "delay-doppler":
+    if formation.method != "pulse-limited":
         beams = np.r_[_INNER_BEAMS, _OUTER_BEAMS, -_OUTER_BEAMS]
         widths = np.r_[np.gradient(_INNER_BEAMS), _OUTER_WIDTHS / 2, _OUTER_WIDTHS / 2]
         u, beam = beams * _beam_m(radar), widths * _field(formation.azimuth_window, beams) ** 2

@@ -60,12 +60,13 @@ def judge(seen: Evidence, *, trust_mask: bool, perched_within_m: float = 0.0) ->
     head = best_of_each(label, -seen.peak * np.where(seen.possible, 1, 1e-9))
     water, doubtful = _judge_heads(seen[head], trust_mask, perched_within_m)
     own = seen[head[label]]
-    agrees = np.abs(seen.level_m - own.level_m) < _tolerance_m(seen.sigma_m, own.sigma_m)
+    agrees = np.abs(seen.level_m - own.level_m) < _tolerance_m(own.sigma_m, own.sigma_m)
     agrees &= seen.possible & (seen.peak > 0.05 * own.peak)
     return Verdict(water[label] & agrees, doubtful[label])
 
 
-class _Pairs(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class _Pairs:
     """Each echo against each of its neighbours."""
 
     other: IntArray
@@ -97,6 +98,10 @@ class _Pairs(NamedTuple):
     def close(self) -> BoolArray:
         return self.apart_m < _CLOSE_M
 
+    @property
+    def neighbours(self) -> IntArray:
+        return np.isfinite(self.apart_m).sum(axis=1)
+
     def count(self, pairs: BoolArray, among: BoolArray) -> IntArray:
         return np.sum(pairs & among[self.other], axis=1)
 
@@ -105,37 +110,40 @@ class _Pairs(NamedTuple):
 
 
 def _judge_heads(seen: Evidence, trust_mask: bool, perched_within_m: float) -> Verdict:
-    pairs = _Pairs.of(seen, _FAR_M)
-    there = np.isfinite(pairs.apart_m)
+    pairs, region = _Pairs.of(seen, _FAR_M), _Pairs.of(seen, max(_REGION_M, perched_within_m))
+    open_water = _open_water(seen, pairs, region)
     clean = ~_outshone(seen, pairs) & (seen.prominence_db > 4)
-    support = pairs.count(pairs.agree, clean)
+    sharp, support = clean & (seen.sigma_m < _SHARP_M), pairs.count(pairs.agree, clean)
     # A plain can hold its height for a kilometre as well as a rough sea does, but not for five.
-    wide = clean & (support >= 8) & (support >= 0.7 * there.sum(axis=1))
-    sharp = clean & (seen.sigma_m < _SHARP_M)
+    wide = clean & (open_water | (support >= np.maximum(8, 0.7 * pairs.neighbours)))
     holds = wide | (sharp & (pairs.count(pairs.close & pairs.match, sharp) >= 4))
-    few = there.sum(axis=1) < 8
-    sea_alone = seen.sea_like & few & (support >= 0.5 * there.sum(axis=1))
     clean &= holds | ~_under_water(seen, pairs, clean)
     clean &= wide | ~_behind_lake(seen, pairs, clean if trust_mask else holds)
     holds &= clean
     flooded = _under_flood(seen, pairs, sharp)
 
+    sea_alone = seen.sea_like & (pairs.neighbours < 8) & (support >= pairs.neighbours / 2)
     certain = clean & seen.possible & (holds | sea_alone | _shines(seen, pairs))
     certain &= wide | (pairs.count(~pairs.agree & pairs.same_body, holds) < support + 3)
     certain &= holds | ~flooded | (seen.score > 1.5)
     hopeful = _best_left(seen, pairs, clean & ~flooded, certain, trust_mask)
     if not trust_mask:
-        region = _Pairs.of(seen, max(_REGION_M, perched_within_m))
         certain &= wide | ~region.any(region.brighter < 0.02, certain)
         hopeful &= ~region.any(np.isfinite(region.apart_m), certain)
         hopeful &= ~region.any(region.brighter < 0.5, hopeful)
         certain &= wide | ~_perched(region, certain, wide, perched_within_m)
-    found = certain | hopeful
 
-    water = found | (clean & pairs.any(pairs.agree & pairs.close, found))
-    sure = certain | (water & pairs.any(pairs.agree & pairs.close, certain))
+    found, joins = certain | hopeful, pairs.agree & pairs.close
     amid_sea = pairs.count(np.abs(pairs.above_m) < 0.4, found & seen.sea_like) >= 6
-    return Verdict(water | (amid_sea & clean), ~sure)
+    water = found | open_water | (clean & (amid_sea | pairs.any(joins, found)))
+    return Verdict(water, ~(certain | (clean & pairs.any(joins, certain))))
+
+
+def _open_water(seen: Evidence, pairs: _Pairs, region: _Pairs) -> BoolArray:
+    """A level that most echoes share for many kilometres, though ice or slicks may roughen it."""
+    nearby = np.sum(np.abs(pairs.above_m) < 0.35, axis=1) >= 0.5 * pairs.neighbours
+    afar = np.sum(np.abs(region.above_m) < 0.6, axis=1) >= np.maximum(30, 0.6 * region.neighbours)
+    return nearby & afar & (seen.prominence_db > 4)
 
 
 def _tolerance_m(sigma_m: FloatArray, other_m: FloatArray) -> FloatArray:
@@ -181,7 +189,7 @@ def _best_left(
     hopeful = clean & seen.possible
     if not trust_mask:
         dimmer = np.sum(pairs.brighter > 2.5, axis=1)
-        hopeful &= (seen.contrast_db > 5) & (dimmer > 0.6 * np.isfinite(pairs.apart_m).sum(axis=1))
+        hopeful &= (seen.contrast_db > 5) & (dimmer > 0.6 * pairs.neighbours)
     outscored = pairs.same_body & (seen.score[:, None] < seen.score[pairs.other])
     bank = pairs.close & (pairs.above_m > 0) & ~pairs.agree
     best = hopeful & ~pairs.any(pairs.same_body | bank, certain) & ~pairs.any(outscored, hopeful)

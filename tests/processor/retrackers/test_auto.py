@@ -1,0 +1,158 @@
+"""``auto`` on closed-form echoes, on simulated passes, and on real files."""
+
+from functools import cache
+
+import numpy as np
+import pytest
+
+from processor.focusing import DelayDoppler, FullyFocused, focus
+from processor.retrackers import locate, retrack, retracker_named
+from processor.retrackers.water.shapes import PERIOD_CELLS, echoes, optics_of
+from riverecho.formats import open_bursts, read_waveforms
+from riverecho.geography import WaterMask
+from riverecho.products import Flag
+from simulator import Effects, Overpass, Pond, scene_named, simulate
+from tests.processor.retrackers.echoes import (
+    mirror,
+    pulse_limited_sea,
+    sar_sea,
+    speckled,
+    waveforms_of,
+)
+from tests.processor.retrackers.test_real_files import stored
+
+
+@cache
+def fly(scene, instrument="cryosat2-sar", focusing=DelayDoppler(within_m=2500), **settings):
+    flown = simulate(
+        scene_named(scene, **{"wind_m_s": 1.0, "ponds_per_km2": 0} | settings),
+        instrument,
+        seed=7,
+        overpass=Overpass(length_m=12e3),
+        effects=Effects(correction_errors=0),
+    )
+    return flown, flown.echoes if instrument.endswith("lrm") else focus(flown.echoes, focusing)
+
+
+def errors_m(flown, heights):
+    assert heights.valid.any()
+    return (heights.level_m - flown.truth.level_at(heights.lat, heights.lon))[heights.valid]
+
+
+def test_a_ring_one_kilometre_off_nadir_echoes_76_centimetres_late():
+    optics = optics_of(waveforms_of(mirror(60), method="pulse-limited"))
+    ring = 1.0 * (optics.across_m == 1000)[None]
+    late_cells = echoes(optics.spectra(ring)[-1], 64).argmax() / 64 - PERIOD_CELLS / 2
+    assert late_cells * optics.cell_m == pytest.approx(0.76, abs=0.01)
+
+
+@pytest.mark.parametrize("wave_height_m", [1.0, 2.0, 4.0])
+@pytest.mark.parametrize("method", ["delay-doppler", "pulse-limited"])
+def test_the_sea_and_its_waves_are_found_without_bias(method, wave_height_m):
+    mean = (sar_sea if method == "delay-doppler" else pulse_limited_sea)(50.3, wave_height_m)
+    waveforms = waveforms_of(speckled(mean / mean.max() + 0.01, 300, 90), method)
+    found = locate(waveforms, "auto")
+    error_m = (found.gate - 50.3) * waveforms.gate_spacing_m
+    assert found.valid.mean() > 0.97
+    assert abs(np.nanmean(error_m)) < 0.025
+    assert np.nanmedian(found.parameters["wave_height_m"]) == pytest.approx(wave_height_m, abs=0.3)
+
+
+def test_the_units_of_power_do_not_matter():
+    _, waveforms = fly("straight-river")
+    louder = waveforms.replace(power=waveforms.power * 1e20)
+    np.testing.assert_allclose(locate(louder).gate, locate(waveforms).gate, atol=1e-6)
+
+
+@pytest.mark.parametrize("masked", [True, False])
+@pytest.mark.parametrize("instrument", ["cryosat2-sar", "cryosat2-sarin", "cryosat2-lrm"])
+def test_a_river_gets_its_level_and_the_land_is_refused(instrument, masked):
+    flown, waveforms = fly("straight-river", instrument)
+    heights = retrack(waveforms, "auto", mask=flown.mask if masked else None)
+    assert abs(np.median(errors_m(flown, heights))) < 0.05
+    assert np.abs(errors_m(flown, heights)).max() < 0.2
+    assert np.mean(heights.flag == Flag.NO_WATER) > 0.6
+
+
+def test_fully_focused_echoes_of_a_river():
+    flown, waveforms = fly("straight-river", focusing=FullyFocused(within_m=500, spacing_m=20))
+    heights = retrack(waveforms, "auto", mask=flown.mask)
+    assert heights.valid.sum() > 10
+    assert abs(np.median(errors_m(flown, heights))) < 0.05
+
+
+def test_a_river_between_two_ground_points_is_placed_on_the_water():
+    flown, waveforms = fly("straight-river", width_m=100, crossing_angle_deg=90, offset_m=140)
+    assert not flown.mask.contains(waveforms.lat, waveforms.lon).any()
+    heights = retrack(waveforms, "auto", mask=flown.mask)
+    assert flown.mask.contains(heights.lat, heights.lon)[heights.valid].all()
+    assert np.abs(errors_m(flown, heights)).max() < 0.05
+
+
+@pytest.mark.parametrize(
+    ("instrument", "masked"), [("cryosat2-sar", True), ("cryosat2-sarin", False)]
+)
+def test_a_river_beside_the_track_is_corrected_for_its_slant(instrument, masked):
+    beside = {"width_m": 200, "crossing_angle_deg": 0, "offset_m": 1100}
+    flown, waveforms = fly("straight-river", instrument, **beside)
+    heights = retrack(waveforms, "auto", mask=flown.mask if masked else None)
+    assert np.nanmedian(heights.across_track_m) == pytest.approx(1050, abs=120)
+    assert abs(np.median(errors_m(flown, heights))) < 0.1  # uncorrected, it reads 0.8 m low
+
+
+@pytest.mark.parametrize(("scene", "wind_m_s"), [("high-banks", 1.0), ("marshy-lake", 4.0)])
+def test_brighter_water_on_the_shore_is_not_taken_for_the_main_water(scene, wind_m_s):
+    flown, waveforms = fly(scene, wind_m_s=wind_m_s)
+    assert abs(np.median(errors_m(flown, retrack(waveforms, "auto")))) < 0.07
+
+
+def test_a_pond_above_the_river_is_refused_unless_it_is_asked_for():
+    pond = Pond(along_m=1830, across_m=0, above_m=4)
+    flown, waveforms = fly("straight-river", ponds=(pond,))
+    assert errors_m(flown, retrack(waveforms, "auto")).max() < 0.2
+    kept = retrack(waveforms, retracker_named("auto", perched_within_m=0))
+    assert errors_m(flown, kept).max() == pytest.approx(4, abs=0.1)
+
+
+def test_dry_land_gives_no_level():
+    _, waveforms = fly("straight-river", offset_m=30e3, plain_m=50e3)
+    assert not retrack(waveforms, "auto").valid.any()
+
+
+def test_a_mask_without_water_refuses_everything():
+    flown, waveforms = fly("straight-river")
+    dry = WaterMask(np.zeros_like(flown.mask.values), flown.mask.crs, flown.mask.transform)
+    assert not retrack(waveforms, "auto", mask=dry).valid.any()
+
+
+def test_the_reference_mirror_lake_is_found(shared):
+    waveforms = focus(open_bursts(shared("reference/s3_l1a_mirror_lake.nc")))
+    np.testing.assert_allclose(retrack(waveforms, "auto").height_m, 112.60, atol=0.025)
+
+
+def test_the_real_southern_ocean_lies_near_minus_43_metres(shared):
+    ocean = retrack(read_waveforms(shared("data/cryosat2/*SAR_1B*")), "auto")[-196:]
+    assert ocean.valid.mean() > 0.8
+    assert np.abs(ocean.height_m[ocean.valid] + 43.5).max() < 1
+
+
+def test_it_agrees_with_the_sentinel3_ocean_retracker(shared):
+    path = shared("data/sentinel3/hong_kong_l2_subset.nc")
+    heights = retrack(read_waveforms(path), "auto")
+    assert heights.valid.mean() > 0.8
+    assert np.nanmedian(np.abs(heights.range_m - stored(path, "range_ocean_20_ku"))) < 0.06
+
+
+def test_only_the_garonne_is_kept_of_its_valley(shared):
+    waveforms = read_waveforms(shared("data/sentinel3/garonne_ffsar_l1b.nc"))
+    smap_m = stored(shared("data/sentinel3/garonne_ffsar_l2.nc"), "range_ptr_ffsar")
+    heights, brightest = retrack(waveforms, "auto"), waveforms.power.max(axis=1).argmax()
+    assert heights.range_m[brightest] == pytest.approx(smap_m[brightest], abs=0.05)
+    assert np.ptp(heights.height_m[heights.valid]) < 0.5
+
+
+def test_greenland_gets_esas_ranges_unless_only_water_is_wanted(shared):
+    waveforms = read_waveforms(shared("data/cryosat2/*LRM_1B*E001.nc"))
+    esa_m = stored(shared("data/cryosat2/*LRMI2*"), "range_3_20_ku")
+    assert np.nanmedian(np.abs(retrack(waveforms, "auto").range_m - esa_m)) < 0.01
+    assert retrack(waveforms, retracker_named("auto", ice_sheets=False)).valid.mean() < 0.2
