@@ -10,7 +10,7 @@ from hydrodynamics.case import Case, Series
 from hydrodynamics.grid import MAX_NODES, Grid
 from hydrodynamics.model import RiverModel
 from hydrodynamics.network import GivenLevel, RatingCurve
-from hydrodynamics.run import Run
+from hydrodynamics.run import Run, StepFailure
 from hydrodynamics.scheme.layout import CRITICAL_FROUDE2
 from hydrodynamics.state import State
 from riverecho.aliases import BoolArray, Progress
@@ -55,7 +55,11 @@ def route(case: Case, state: State | None = None, progress: Progress | None = No
         if not _can_halve(model, run, refinement):
             warnings.warn(_unchecked(case, refinement, error_m), stacklevel=2)
             break
-        finer_model, finer = _run(case, 2 * refinement, None, progress)
+        try:
+            finer_model, finer = _run(case, 2 * refinement, None, progress)
+        except StepFailure as failure:
+            warnings.warn(f"the grid could not be checked: on a finer one, {failure}", stacklevel=2)
+            break
         error_m, discharge_error = _differences(run, finer)
         settled = max(error_m, discharge_error / _PEAK_SHARE_PER_METRE) <= case.schedule.tolerance_m
         # The case's own grid is kept if it will do, so that its states fit the case's model.
