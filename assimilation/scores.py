@@ -125,5 +125,5 @@ def innovation_statistics(
         "normalised_rms": float(np.sqrt(np.mean(normalised**2))),
         "lag_one_correlation": float(centred[1:] @ centred[:-1] / (centred @ centred or 1.0)),
         "assumed_error": float(np.sqrt(np.mean(sigma**2))),
-        "diagnosed_error": float(np.sqrt(max(np.mean(innovation * residual), 0.0))),
+        "diagnosed_error": float(np.sqrt(np.mean(innovation * residual).clip(0))),
     }

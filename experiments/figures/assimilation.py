@@ -169,7 +169,7 @@ def parameters(found: Parameters) -> Figure:
         if kind in ("bed", "roughness"):
             axes.set_xlabel("Distance downstream (km)")
         else:
-            x = np.arange(len(these))
+            x = np.arange(float(len(these)))
             names = [name.replace("$", r"\$") or "all" for name in these.mission]
             axes.set(xticks=x, xticklabels=names, xlim=(-1, len(x)))
         neutral = float(kind in ("bias", "roughness"))

@@ -6,6 +6,7 @@ and the sizes allowed for each, divide an error among them.
 """
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -50,7 +51,7 @@ class Constants:
         for branch, reach in enumerate(self._model.river.reaches):
             nodes_m = self._model.grid.chainage_m[self._model.grid.nodes_of[reach.name]]
             count = min(max(2, 1 + round(np.ptp(nodes_m) / spacing_m)), len(nodes_m))
-            parts.append(Points.of(quantity, np.linspace(*nodes_m[[0, -1]], count), branch))
+            parts.append(Points.of(quantity, np.linspace(nodes_m[0], nodes_m[-1], count), branch))
         return Points.concatenate(parts)
 
     def to_nodes(self, knots: Points) -> FloatArray:
@@ -67,7 +68,7 @@ class Constants:
         """(members)."""
         return np.exp(values[self._rows["bias"]].sum(axis=0))
 
-    def channel(self, values: FloatArray) -> dict[str, FloatArray]:
+    def channel(self, values: FloatArray) -> dict[str, Any]:
         """Each member's own channel, as the fields of a river's ``State``."""
         channel = {}
         if "bed" in self._to_nodes:

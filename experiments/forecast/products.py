@@ -1,6 +1,6 @@
 """What an assimilation into a river hands on."""
 
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
@@ -39,7 +39,7 @@ class FlowEnsemble(Product):
         """One row per time and station: the ensemble's mean, and its 5% and 95% points."""
         import pandas as pd
 
-        table = {
+        table: dict[str, Any] = {
             "time": np.repeat(to_datetime64(self.time_s), len(self.station)),
             "station": np.tile(self.station, len(self)),
             **{name: getattr(self, name).mean(axis=-1).ravel() for name in COLUMNS.values()},

@@ -205,7 +205,7 @@ def _scores(outcome: Outcome, metrics: Mapping[str, Any]) -> Section:
     ]
     if outcome.scenario.compare_with_published:
         parts.append(_published_table(flow))
-    members = {each.run: each.at(OUTLET) for each in runs}
+    members = {str(each.run): each.at(OUTLET) for each in runs}
     parts.append(
         Picture(
             ensemble_figures.reliability(members, outcome.truth.at(OUTLET)),
