@@ -1,7 +1,7 @@
 """Delay/Doppler beside its bare FFTs, fully focused beside back-projection, and a long file.
 
 The I/Q is noise, since the cost does not depend on it. ``--long`` adds a file of 100,000 bursts,
-which takes 3.3 GB of the temporary folder.
+which takes 3.5 GB of the temporary folder.
 """
 
 import os

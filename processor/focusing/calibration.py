@@ -36,7 +36,7 @@ def pulse_factors(bursts: Bursts) -> ComplexArray:
     factors = np.ones(bursts.iq.shape[:3], complex) if bursts.cal1 is None else bursts.cal1
     if bursts.gain_db is None:
         return factors
-    return factors * 10 ** (-bursts.gain_db[:, None, None] / 20)
+    return np.multiply(factors, 10 ** (-bursts.gain_db[:, None, None] / 20))
 
 
 def apply_cal1(iq: ComplexArray, factors: ComplexArray) -> ComplexArray:

@@ -60,7 +60,7 @@ def choose_looks(
     weight = taper_at(formation.look_weights, bursts_away / ((count + 1) / 2)) * used
     enough = used.sum(axis=1) >= min(getattr(settings, "min_looks", 1), (count + 1) // 2)
     return Looks(
-        **fields_of(points) | {"flag": np.where(enough, Flag.OK, Flag.TOO_FEW_LOOKS)},
+        **fields_of(points, flag=np.where(enough, Flag.OK, Flag.TOO_FEW_LOOKS)),
         formation=formation,
         burst=np.where(used, surface.burst[index], -1),
         weight=weight / np.maximum(weight.sum(axis=1, keepdims=True), np.finfo(float).tiny),
@@ -103,9 +103,10 @@ def rocked(looks: Looks, surface: Surface, points: GroundPoints) -> Looks:
     return looks.replace(doppler_hz=rock_hz + beam * beam_hz)
 
 
-def fields_of(source: Product) -> dict[str, Any]:
+def fields_of(source: Product, **changes: Any) -> dict[str, Any]:
     """Every field of a product, to start a richer one with."""
-    return {field.name: getattr(source, field.name) for field in dataclasses.fields(source)}
+    names = (field.name for field in dataclasses.fields(source))
+    return {name: getattr(source, name) for name in names} | changes
 
 
 def _look_angle_rad(

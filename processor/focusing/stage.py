@@ -68,12 +68,14 @@ def focus_blocks(
 
 def form_stacks(
     bursts: BurstSource,
-    settings: DelayDoppler = DelayDoppler(),
+    settings: Focusing = DelayDoppler(),
     *,
     mask: "WaterMask | None" = None,
     geoid: "Grid | None" = None,
 ) -> Stacks:
     """The delay/Doppler stacks that ``focus`` would average, for inspection."""
+    if not isinstance(settings, DelayDoppler):
+        raise InputError(f"{settings.name} keeps no stacks; use delay-doppler")
     run = _Run.start(bursts, settings, mask, geoid, None)
     run.check_fits(4 * run.stack_bytes, "stacks", "keep a stretch of the track with within_m")
 

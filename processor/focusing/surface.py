@@ -161,7 +161,7 @@ def _look_down(numbered: tuple[int, Bursts]) -> Surface:
     # A spike in the first cell may be the far end of the window, aliased.
     specular = (peakiness > _SPECULAR_PEAKINESS) & (spike >= _PADDING)
     return Surface(
-        **telemetry_of(bursts) | {"flag": flag},
+        **telemetry_of(bursts, flag=flag),
         burst=start + np.arange(len(bursts)),
         clock_s=np.zeros(len(bursts)),
         position_m=bursts.position_m,
@@ -176,10 +176,10 @@ def _look_down(numbered: tuple[int, Bursts]) -> Surface:
     )
 
 
-def telemetry_of(source: Telemetry) -> dict[str, Any]:
+def telemetry_of(source: Telemetry, **changes: Any) -> dict[str, Any]:
     """The fields that every ``Telemetry`` has, to start another one with."""
     names = ("instrument", "provenance", *Telemetry.variables())
-    return {name: getattr(source, name) for name in names}
+    return {name: getattr(source, name) for name in names} | changes
 
 
 def _beam(bursts: Bursts, doppler_hz: FloatArray) -> ComplexArray:
