@@ -68,7 +68,8 @@ def variable(
 
 def time_variable(dims: str, long_name: str = "time (UTC)") -> Any:
     """Declare the ``time_s`` field, which files and tables call ``time``."""
-    return variable(dims, TIME_UNITS, long_name, standard_name="time", calendar="standard")
+    scale: dict[str, Any] = {"calendar": "standard", "units_metadata": "leap_seconds: none"}
+    return variable(dims, TIME_UNITS, long_name, standard_name="time", **scale)
 
 
 def lat_variable(dims: str, *, optional: bool = False) -> Any:

@@ -22,7 +22,7 @@ _P = TypeVar("_P", bound=Product)
 _KIND = "riverecho_product"
 _VERSION = "riverecho_format_version"
 _COMPLEX_DIM = "real_imaginary"
-_CHUNK_BYTES = 2**20
+_LEAST_CHUNK_BYTES, _CHUNK_BYTES = 2**9, 2**20
 _COORDINATES = ("time_s", "lat", "lon")
 
 
@@ -133,8 +133,9 @@ def _define(dataset: Any, block: Product) -> None:
         chunks = None
         if dims[:1] == (block.record_dim(),):
             inner = [max(size, 1) for size in encoded.shape[1:]]
-            fitting = _CHUNK_BYTES // (encoded.itemsize * int(np.prod(inner)))
-            chunks = [max(1, min(fitting, max(len(block), 64))), *inner]
+            record_bytes = encoded.itemsize * int(np.prod(inner))
+            chunk_bytes = np.clip(len(block) * record_bytes, _LEAST_CHUNK_BYTES, _CHUNK_BYTES)
+            chunks = [max(1, int(chunk_bytes) // record_bytes), *inner]
         is_coordinate = dims == (stored_name(name),)
         stored = dataset.createVariable(
             stored_name(name),
