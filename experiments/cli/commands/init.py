@@ -17,12 +17,14 @@ def command(
     """Write a commented scenario to edit. A new name starts from the demo."""
     from experiments.scenario import built_in_scenarios, load_scenario
     from riverecho import InputError
-    from riverecho.files import write_text
+    from riverecho.files import read_text, write_text
     from riverecho.settings import to_toml
 
     path = out or Path(f"{name.removesuffix('.toml')}.toml")
     if path.exists():
         raise InputError(f"{path}: it exists already; move it, or name another file with --out")
     base = name if name in built_in_scenarios() else "demo"
-    write_text(path, to_toml(load_scenario(base)))
+    scenario = load_scenario(base)
+    # A study's own file is short and commented, and its sweep is the part to edit.
+    write_text(path, read_text(built_in_scenarios()[base]) if scenario.sweep else to_toml(scenario))
     say(f'Wrote {path}, a copy of "{base}". Edit it, then: riverecho run {path}')
