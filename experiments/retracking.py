@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from experiments.execution import parallel_map
+from experiments.execution.pool import parallel_map
 from processor.interferometry import Interferometry
 from processor.retrackers import (
     DEFAULT_RETRACKER,

@@ -20,10 +20,12 @@ from riverecho.errors import InputError, look_up, suggestion
 from riverecho.files import output_folder, write_text
 from riverecho.settings import Settings, merged, read_toml, to_toml, validate
 
+__all__ = ["load_scenario", "measure", "run_scenario"]
+
 Steps: TypeAlias = Callable[[str], Progress]
 """Starts a named step of a run, and returns the function that reports on it."""
 
-_EXPERIMENTS = {"twin": "experiments.twin", "retrackers": "experiments.retrackers"}
+_EXPERIMENTS = {name: f"experiments.{name}" for name in ("twin", "retrackers", "series")}
 
 
 def _beside_scenario(path: Path, info: ValidationInfo) -> Path:

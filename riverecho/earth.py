@@ -8,7 +8,14 @@ from numpy.typing import ArrayLike
 
 from riverecho.aliases import FloatArray
 
-__all__ = ["geodesic", "local_axes", "radius_of_curvature_m", "to_ecef", "to_geodetic"]
+__all__ = [
+    "MEAN_RADIUS_M",
+    "geodesic",
+    "local_axes",
+    "radius_of_curvature_m",
+    "to_ecef",
+    "to_geodetic",
+]
 
 LIGHT_SPEED_M_S = 299_792_458.0
 GRAVITY_M_S2 = 9.81

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from riverecho.aliases import FloatArray, TextArray
 
-__all__ = ["seconds", "tai_to_utc", "to_datetime64", "to_iso", "to_seconds"]
+__all__ = ["DAY_S", "YEAR_S", "seconds", "tai_to_utc", "to_datetime64", "to_iso", "to_seconds"]
 
 DAY_S = 86_400.0
 YEAR_S = 365.25 * DAY_S

@@ -7,7 +7,7 @@ import numpy as np
 
 from experiments.echoes.chain import EchoChain
 from experiments.echoes.passes import ECHO_CODE, Pass, record
-from experiments.execution import cached_map
+from experiments.execution.cache import cached_map
 from processor.levels import observe
 from processor.retrackers import retrack
 from riverecho.aliases import FloatArray, IntArray, Progress

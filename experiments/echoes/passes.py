@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from experiments.echoes.chain import FocusingChoice
-from experiments.execution import cached
+from experiments.execution.cache import cached
 from processor.focusing import focus
 from riverecho.earth import to_ecef
 from riverecho.geography import Grid, WaterMask

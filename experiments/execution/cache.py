@@ -10,17 +10,17 @@ import os
 import warnings
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
-from contextvars import ContextVar
-from functools import cache, partial
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any, TypeVar
 
+from experiments.execution.location import current_folder
 from experiments.execution.packing import pack, unpack
 from experiments.execution.pool import parallel_map
-from riverecho.aliases import PathLike, Progress
+from riverecho.aliases import Progress
 from riverecho.errors import InputError
 from riverecho.settings import Settings
 
@@ -32,23 +32,6 @@ _PACKAGES = ("riverecho", "simulator", "processor", "hydrodynamics", "assimilati
 _SIZE_LIMIT_BYTES = 2 * 2**30
 _DAMAGED = (OSError, EOFError, ValueError, KeyError, TypeError, zipfile.BadZipFile, zlib.error)
 _ABSENT: Any = object()
-_folder: ContextVar[Path | None] = ContextVar("cache_folder")
-
-
-@contextmanager
-def cache_folder(folder: PathLike | None) -> Iterator[None]:
-    """Keep results in ``folder`` inside the block, or with None, keep and reuse nothing."""
-    token = _folder.set(None if folder is None else Path(folder).resolve())
-    try:
-        yield
-    finally:
-        _folder.reset(token)
-
-
-def current_folder() -> Path | None:
-    """As set by ``cache_folder`` or ``RIVERECHO_CACHE``, or else the user's cache folder."""
-    home = Path(os.environ.get("XDG_CACHE_HOME") or "~/.cache").expanduser()
-    return _folder.get(Path(os.environ.get("RIVERECHO_CACHE") or home / "riverecho").resolve())
 
 
 def cached(function: Callable[[_In], _Out], task: _In, code: Sequence[str] = _PACKAGES) -> _Out:
@@ -71,19 +54,13 @@ def cached_map(
     missing = [index for index, result in enumerate(results) if result is _ABSENT]
     report = progress or (lambda done, total: None)
     report(done := len(tasks) - len(missing), len(tasks))
-    work = partial(_with_folder, current_folder(), function)
-    for position, result in parallel_map(work, [tasks[index] for index in missing]):
+    for position, result in parallel_map(function, [tasks[index] for index in missing]):
         results[missing[position]] = result
         _keep(entries[missing[position]], result)
         report(done := done + 1, len(tasks))
     if len(missing) > 1:
         _forget_oldest()
     return results
-
-
-def _with_folder(folder: Path | None, function: Callable[[_In], _Out], task: _In) -> _Out:
-    with cache_folder(folder):
-        return function(task)
 
 
 def _entry(function: Callable[..., Any], task: Settings, code: Sequence[str]) -> Path | None:

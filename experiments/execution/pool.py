@@ -6,10 +6,12 @@ A task carries its own seed and runs on one thread, so its result is the same an
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar, copy_context
+from pathlib import Path
 from typing import Any, TypeVar
 
 from threadpoolctl import threadpool_limits
 
+from experiments.execution.location import cache_folder, current_folder
 from riverecho.errors import InputError
 from riverecho.parallel import thread_count, threads
 
@@ -34,7 +36,7 @@ def parallel_map(
     function: Callable[[_In], _Out], items: Sequence[_In]
 ) -> Iterator[tuple[int, _Out]]:
     """The index and result of each item, as they finish. Tasks within tasks run serially."""
-    tasks = [(function, index, item) for index, item in enumerate(items)]
+    tasks = [(function, index, item, current_folder()) for index, item in enumerate(items)]
     if (client := _cluster.get()) is not None:
         from distributed import as_completed
 
@@ -51,10 +53,12 @@ def parallel_map(
             yield _run(*task)
 
 
-def _run(function: Callable[[_In], _Out], index: int, item: _In) -> tuple[int, _Out]:
+def _run(
+    function: Callable[[_In], _Out], index: int, item: _In, cache: Path | None
+) -> tuple[int, _Out]:
     def alone() -> _Out:
         _cluster.set(None)
-        with threads(1), threadpool_limits(1):
+        with threads(1), threadpool_limits(1), cache_folder(cache):
             return function(item)
 
     return index, copy_context().run(alone)

@@ -18,6 +18,8 @@ from experiments.forecast.products import (
 from riverecho.aliases import FloatArray
 from riverecho.timescales import DAY_S, to_datetime64, to_iso
 
+__all__ = ["hydrograph"]
+
 LABELS = {"level": "Water level (m)", "discharge": "Discharge (m³/s)"}
 _RUN_COLOURS = {"open loop": style.OPEN_LOOP, "analysis": style.ANALYSIS, "smoother": style.GREEN}
 _PARAMETER_LABELS = {

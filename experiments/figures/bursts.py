@@ -7,6 +7,8 @@ from matplotlib.figure import Figure
 from experiments.figures import style
 from riverecho.products import Bursts
 
+__all__ = ["burst_figure"]
+
 
 def iq_figure(bursts: Bursts, index: int | None = None) -> Figure:
     """One burst as recorded; by default the middle one."""

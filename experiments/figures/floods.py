@@ -7,6 +7,8 @@ from experiments.figures.style import BLUE, ORANGE, SKY, new_figure, origin
 from processor.floods import Flooding
 from riverecho.timescales import to_iso
 
+__all__ = ["flood_figure"]
+
 
 def flood_figure(flooding: Flooding) -> Figure:
     """Surface, peakiness and sigma0 along the track, now and usually."""

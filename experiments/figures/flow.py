@@ -8,6 +8,8 @@ from hydrodynamics import RiverModel, Run
 from riverecho.products.flow import Flow
 from riverecho.timescales import to_datetime64
 
+__all__ = ["flow_figure"]
+
 
 def plain(name: str) -> str:
     """A user's name for something, safe from matplotlib's mathematics and hidden labels."""

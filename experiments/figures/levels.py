@@ -21,6 +21,8 @@ from riverecho.aliases import BoolArray
 from riverecho.products import Levels, Observations
 from riverecho.timescales import to_datetime64
 
+__all__ = ["series_figure"]
+
 _NORMAL_90 = 1.6449
 _LEGEND = {"loc": "outside lower center", "ncols": 4, "frameon": False}
 _MOST_DRAWN = 20_000

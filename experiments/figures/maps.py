@@ -16,6 +16,8 @@ from riverecho.aliases import IntArray
 from riverecho.geography import Centreline, WaterMask
 from riverecho.geography.rasters import Raster
 
+__all__ = ["mask_figure"]
+
 _LAND = "#F3EFE6"
 _BELOW: dict[str, Any] = {
     "loc": "upper center",

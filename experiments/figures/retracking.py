@@ -13,6 +13,8 @@ from riverecho.aliases import FloatArray
 from riverecho.earth import geodesic
 from riverecho.products import Flag, Heights, Waveforms
 
+__all__ = ["heights_figure", "waveform_figure"]
+
 _USUAL = ("threshold", "ocog", "nppr", "empirical", "brown", "samosa")
 _MARKERS = "os^Dv<>P"
 _DASHES = ("--", "-.", ":")

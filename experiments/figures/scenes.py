@@ -14,6 +14,8 @@ from riverecho.aliases import FloatArray
 from riverecho.products import Bursts, Heights, Waveforms
 from simulator import Truth
 
+__all__ = ["scene_figure", "tracking_figure"]
+
 _PIXELS = 900
 _LAND = ListedColormap(np.linspace([0.93, 0.91, 0.82], [0.55, 0.45, 0.33], 64))
 

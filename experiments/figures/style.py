@@ -15,6 +15,8 @@ from riverecho.errors import InputError
 from riverecho.files import atomic_path
 from riverecho.products import Product
 
+__all__ = ["ANALYSIS", "COLOURS", "OBSERVED", "OPEN_LOOP", "TRUTH", "decibels", "save_figure"]
+
 # Okabe and Ito's colours, which stay distinct under the common kinds of colour blindness.
 BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"
 PURPLE, SKY, YELLOW, BLACK, GREY = "#CC79A7", "#56B4E9", "#F0E442", "#000000", "#8C8C8C"

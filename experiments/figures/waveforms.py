@@ -16,6 +16,8 @@ from riverecho.products import Heights, Waveforms
 if TYPE_CHECKING:
     from processor.focusing import Stacks
 
+__all__ = ["interferometry_figure", "radargram_figure", "stack_figure", "waveforms_figure"]
+
 _MOST_COLUMNS = 3000
 _POWER_LABEL = "Power (dB below the peak)"
 

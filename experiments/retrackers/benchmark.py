@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from experiments.execution import parallel_map
+from experiments.execution.pool import parallel_map
 from experiments.retrackers.scenario import EVERYTHING, Scenario
 from experiments.retrackers.scores import Scores, margin, score_trials
 from experiments.retrackers.trials import Entrant, Trial, run_trials

@@ -1,23 +1,20 @@
-"""Running a sweep, and summing up its scores over seeds."""
+"""Planning a sweep, running it, and writing its tables."""
 
 import math
-import warnings
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
-from experiments.execution import cached, cached_map
+from experiments.execution.cache import cached, cached_map
 from experiments.report import write_metrics
 from experiments.scenario import Scenario, Steps, measure, scenario_from
-from experiments.sweeps.design import Sweep
+from experiments.sweeps.design import Sweep, cell, changed
 from experiments.sweeps.report import write_sweep_report
+from experiments.sweeps.statistics import summarise
 from riverecho.products.storage import write_csv
-from riverecho.settings import flattened, merged
-
-CONFIDENCE = 0.95
+from riverecho.settings import flattened
 
 
 def run_sweep(scenario: Scenario, sweep: Sweep, out: Path, progress: Steps) -> dict[str, Any]:
@@ -42,7 +39,7 @@ def run_sweep(scenario: Scenario, sweep: Sweep, out: Path, progress: Steps) -> d
     write_csv(results, out / "results.csv")
     metrics = {"runs": len(runs), "results": results.to_dict("records")}
     write_metrics(out / "metrics.json", metrics)
-    write_sweep_report(scenario, sweep, results, out)
+    write_sweep_report(scenario, sweep, table, out)
     return metrics
 
 
@@ -53,33 +50,20 @@ def plan(scenario: Scenario, sweep: Sweep) -> list[tuple[dict[str, Any], Scenari
     runs = []
     for factors, changes in sweep.combinations():
         place = ", ".join(f"{key} = {value!r}" for key, value in factors.items())
-        run = scenario_from(merged(base, changes), f"sweep at {place}")
-        label = {key: _cell(value) for key, value in factors.items()}
+        run = scenario_from(changed(base, changes), f"sweep at {place}")
+        label = {key: cell(value) for key, value in factors.items()}
         for seed in range(run.seed, run.seed + sweep.seeds):
             runs.append((label | {"seed": seed}, run.model_copy(update={"seed": seed})))
     return runs
 
 
-def summarise(table: pd.DataFrame, factors: list[str]) -> pd.DataFrame:
-    """The mean of each metric over seeds, with Student's confidence interval for that mean."""
-    groups = table.groupby([*factors, "metric"], sort=False)["value"]
-    results = groups.agg(seeds="count", mean="mean", std="std").reset_index()
-    with warnings.catch_warnings(action="ignore"):  # one seed has no interval
-        quantile = stats.t.ppf((1 + CONFIDENCE) / 2, results["seeds"] - 1)
-    half_width = quantile * results["std"] / np.sqrt(results["seeds"])
-    return results.assign(ci_low=results["mean"] - half_width, ci_high=results["mean"] + half_width)
-
-
 def _sweep_run(scenario: Scenario) -> dict[str, float]:
-    """The metrics that are single numbers."""
+    """Every number among the metrics. Those in a list are keyed by their place, from 0."""
+    scores: dict[str, Any] = {}
+    for key, value in flattened(measure(scenario)).items():
+        scores |= flattened({key: dict(enumerate(value)) if isinstance(value, list) else value})
     return {
         key: math.nan if value is None else float(value)
-        for key, value in flattened(measure(scenario)).items()
+        for key, value in scores.items()
         if key != "seed" and (value is None or isinstance(value, int | float | np.number))
     }
-
-
-def _cell(value: Any) -> Any:
-    if isinstance(value, list):
-        return " + ".join(map(str, value))
-    return str(value) if isinstance(value, dict | bool) else value

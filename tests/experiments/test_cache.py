@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from experiments.execution import cache, cache_folder, cached, cached_map, parallel_map, workers
+from experiments.execution import cache, cache_folder, workers
+from experiments.execution.cache import cached, cached_map
 from experiments.execution.packing import pack, unpack
+from experiments.execution.pool import parallel_map
 from riverecho.geography import WaterMask
 from riverecho.products import Observations
 from riverecho.settings import Settings

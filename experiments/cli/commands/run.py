@@ -28,7 +28,7 @@ def command(
     no_cache: Annotated[bool, typer.Option("--no-cache", help="Keep and reuse nothing.")] = False,
 ) -> None:
     """Run an experiment, and write its report, metrics and products."""
-    from experiments.execution.cache import cache_folder, current_folder
+    from experiments.execution.location import cache_folder, current_folder
     from experiments.execution.pool import workers
     from experiments.scenario import load_scenario, run_scenario
     from riverecho.settings import parse_assignments
