@@ -21,7 +21,7 @@ class Auto(Retracker):
     uses: ClassVar[tuple[str, ...]] = ("mask", "dem")
 
     perched_within_m: float = Field(10e3, ge=0, le=50e3)
-    """Without a mask, small water is refused as a pond if lower water is this near. 0 keeps it."""
+    """Small water is refused as a pond if lower water is this near; with a mask, 3.5 km at most."""
     ice_sheets: bool = True
     """Without a mask, give the snow's surface on Greenland and Antarctica and do not refuse it."""
 

@@ -127,11 +127,15 @@ def _judge_heads(seen: Evidence, trust_mask: bool, perched_within_m: float) -> V
     certain &= wide | (pairs.count(~pairs.agree & pairs.same_body, holds) < support + 3)
     certain &= holds | ~flooded | (seen.score > 1.5)
     hopeful = _best_left(seen, pairs, clean & ~flooded, certain, trust_mask)
-    if not trust_mask:
+    if trust_mask:
+        # A mask often joins the flooded fields on a terrace to the river below.
+        terrace = ~wide & _perched(pairs, certain, wide, perched_within_m, step_m=3.0)
+        certain, hopeful = certain & ~terrace, hopeful & ~terrace
+    else:
         certain &= wide | ~region.any(region.brighter < 0.02, certain)
         hopeful &= ~region.any(np.isfinite(region.apart_m), certain)
         hopeful &= ~region.any(region.brighter < 0.5, hopeful)
-        certain &= wide | ~_perched(region, certain, wide, perched_within_m)
+        certain &= wide | ~_perched(region, certain, wide, perched_within_m, step_m=0.5)
 
     found, joins = certain | hopeful, pairs.agree & pairs.close
     amid_sea = pairs.count(np.abs(pairs.above_m) < 0.4, found & seen.sea_like) >= 6
@@ -209,11 +213,13 @@ def _outshone(seen: Evidence, pairs: _Pairs) -> BoolArray:
     return np.any(sidelobe | (slant & (above_m > -1.5) & (above_m < -margin_m)), axis=1)
 
 
-def _perched(pairs: _Pairs, certain: BoolArray, wide: BoolArray, reach_m: float) -> BoolArray:
+def _perched(
+    pairs: _Pairs, certain: BoolArray, wide: BoolArray, reach_m: float, step_m: float
+) -> BoolArray:
     """Ponds and flooded fields: water that lies above other water nearby.
 
     The lower water must be bright or wide enough not to be a slant view of something else.
     """
     trusted = wide[pairs.other] | (pairs.brighter < np.where(pairs.above_m > 3, 16, 4))
-    lower = (pairs.above_m > 0.5 + 3 * _SLOPE * pairs.apart_m) & (pairs.above_m < 30)
+    lower = (pairs.above_m > step_m + 3 * _SLOPE * pairs.apart_m) & (pairs.above_m < 30)
     return pairs.any(lower & trusted & (pairs.apart_m < reach_m), certain)
