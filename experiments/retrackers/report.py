@@ -75,9 +75,9 @@ def _section(scenario: Scenario, instrument: str, results: Mapping[str, Any]) ->
     if ranked:
         parts += [
             Picture(ranking_figure(ranked), "One level per crossing, over all cases."),
-            _table(ranked, "crossing", "Per crossing, over all cases."),
+            score_table(ranked, "crossing", "Per crossing, over all cases."),
             *(
-                _table(
+                score_table(
                     {name: scores[group][name] for name in order},
                     "crossing",
                     f"Per crossing: {group}.",
@@ -85,7 +85,7 @@ def _section(scenario: Scenario, instrument: str, results: Mapping[str, Any]) ->
                 for group in groups
             ),
             Picture(score_map_figure(by_case, "crossing"), "RMSE per crossing, case by case."),
-            _table(
+            score_table(
                 ranked,
                 "waveform",
                 "Per waveform whose ground point is truly on the main water. Speed is that of one "
@@ -101,16 +101,17 @@ def _rank(scores: Scores) -> tuple[bool, float]:
     return scores["yield"] < 0.4, np.nan_to_num(scores["rmse_m"], nan=np.inf)
 
 
-def _table(scores: Mapping[str, Scores], unit: str, caption: str) -> Table:
+def score_table(scores: Mapping[str, Scores], unit: str, caption: str) -> Table:
     def cell(value: float, style: str) -> str:
         return format(value, style) if np.isfinite(value) else "none"
 
+    timed = unit == "waveform" and all("waveforms_per_s" in each for each in scores.values())
     rows = [
         [name, *(cell(scale * each[unit][key], style) for key, scale, style in _COLUMNS.values())]
-        + [f"{each['waveforms_per_s']:,.0f}"] * (unit == "waveform")
+        + ([f"{each['waveforms_per_s']:,.0f}"] if timed else [])
         for name, each in scores.items()
     ]
-    return Table(["Retracker", *_COLUMNS, *["Waveforms/s"] * (unit == "waveform")], rows, caption)
+    return Table(["Retracker", *_COLUMNS, *["Waveforms/s"] * timed], rows, caption)
 
 
 def _long_table(instruments: Mapping[str, Any]) -> pd.DataFrame:

@@ -2,32 +2,17 @@
 
 import itertools
 import math
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Mapping
 from typing import Any, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from riverecho.settings import Settings, flattened, merged, nested
+from riverecho.errors import look_up, suggestion
+from riverecho.settings import Settings, flattened, nested
 
 MAX_RUNS = 100_000
-
-
-class Chart(Settings):
-    """One figure and table of a sweep's report."""
-
-    metric: str
-    """A dotted key of the experiment's metrics."""
-    label: str = ""
-    """The metric in words, with its unit."""
-    scale: float = 1.0
-    """A factor for display, such as 100 for centimetres or per cent."""
-    along: str = ""
-    """The setting on the horizontal axis, or "case". By default, the last that varies."""
-    along_label: str = ""
-    only: dict[str, Any] = Field(default_factory=dict)
-    """Show only the runs with these values of settings, or of "case"."""
-    logarithmic: bool = False
-    caption: str = ""
+WILDCARD = "*"
 
 
 class Published(Settings):
@@ -36,6 +21,55 @@ class Published(Settings):
     source: str
     header: tuple[str, ...]
     rows: tuple[tuple[str, ...], ...]
+
+    @model_validator(mode="after")
+    def _check_rows(self) -> Self:
+        for number, row in enumerate(self.rows, start=1):
+            if len(row) != len(self.header):
+                raise ValueError(f"row {number} has {len(row)} cells; give {len(self.header)}")
+        return self
+
+
+class Chart(Settings):
+    """One figure and table of a sweep's report."""
+
+    metric: str
+    """A dotted key of the experiment's metrics. What a * in it matches is a factor, named "*"."""
+    label: str = ""
+    """The metric in words, with its unit."""
+    heading: str = ""
+    """By default, the label."""
+    scale: float = 1.0
+    """A factor for display, such as 100 for centimetres or per cent."""
+    along: str = ""
+    """The factor to draw the metric against. By default, the last that varies."""
+    only: dict[str, Any] = Field(default_factory=dict)
+    """Show only the runs with this value of a factor, or with one of a list of values."""
+    pooled: tuple[str, ...] = ()
+    """Factors to average over, within each seed."""
+    less: dict[str, Any] = Field(default_factory=dict)
+    """Subtract the run with these values and the same seed, so that the seed's luck cancels."""
+    logarithmic: bool = False
+    caption: str = ""
+    published: tuple[Published, ...] = ()
+    """Tables to show under ours."""
+
+    @field_validator("only", "less", mode="before")
+    @classmethod
+    def _accept_unquoted_dots(cls, table: Any) -> Any:
+        return flattened(table) if isinstance(table, dict) else table
+
+    @field_validator("metric")
+    @classmethod
+    def _one_wildcard(cls, metric: str) -> str:
+        if metric.count(WILDCARD) > 1:
+            raise ValueError(f"it has more than one {WILDCARD}; name the other parts")
+        return metric
+
+    @property
+    def pattern(self) -> str:
+        """The metric as a regular expression."""
+        return "(.+)".join(map(re.escape, self.metric.split(WILDCARD)))
 
 
 class Sweep(Settings):
@@ -46,19 +80,23 @@ class Sweep(Settings):
     vary: dict[str, list[Any]] = Field(default_factory=dict)
     """Dotted keys of settings, each with its list of values."""
     cases: dict[str, dict[str, Any]] = Field(default_factory=dict)
-    """Named sets of changes, for settings that must move together."""
+    """Named sets of changes, for settings that must move together. With based_on, a case
+    starts from an earlier one."""
+    labels: dict[str, str] = Field(default_factory=dict)
+    """The factors in words, with their units, for axes and legends."""
     summary: str = ""
     """The report's opening paragraph."""
     charts: tuple[Chart, ...] = ()
     """What the report shows. By default, the experiment's main scores."""
     published: tuple[Published, ...] = ()
+    """Tables from the literature that belong to no one chart."""
     notes: tuple[str, ...] = ()
     """Closing paragraphs on how to read the results."""
 
-    @field_validator("vary", mode="before")
+    @field_validator("vary", "labels", mode="before")
     @classmethod
-    def _accept_unquoted_dots(cls, vary: Any) -> Any:
-        return flattened(vary) if isinstance(vary, dict) else vary
+    def _accept_unquoted_dots(cls, table: Any) -> Any:
+        return flattened(table) if isinstance(table, dict) else table
 
     @model_validator(mode="after")
     def _check_size(self) -> Self:
@@ -69,6 +107,21 @@ class Sweep(Settings):
             raise ValueError(f"that is {runs:,} runs, and the limit is {MAX_RUNS:,}; vary less")
         return self
 
+    @model_validator(mode="after")
+    def _check_charts(self) -> Self:
+        for number, chart in enumerate(self.charts, start=1):
+            factors = self.factors_of(chart)
+            for key in filter(None, [chart.along, *chart.only, *chart.pooled, *chart.less]):
+                if key not in factors:
+                    cure = suggestion(key, factors)
+                    raise ValueError(f'chart {number} names "{key}", which is not varied; {cure}')
+            if twice := {chart.along, *chart.less} & set(chart.pooled):
+                raise ValueError(f'chart {number} needs "{twice.pop()}"; take it out of pooled')
+        return self
+
+    def factors_of(self, chart: Chart) -> list[str]:
+        return self.factors + [WILDCARD] * (WILDCARD in chart.metric)
+
     @property
     def factors(self) -> list[str]:
         """The columns that tell one combination from another."""
@@ -76,8 +129,38 @@ class Sweep(Settings):
 
     def combinations(self) -> Iterator[tuple[dict[str, Any], dict[str, Any]]]:
         """For each: the value of every factor, and the changes that it makes to the scenario."""
-        for case, changes in (self.cases or {"": {}}).items():
+        earlier: dict[str, dict[str, Any]] = {}
+        for case, own in (self.cases or {"": {}}).items():
+            changes = nested(own)
+            if (base := changes.pop("based_on", None)) is not None:
+                changes = changed(look_up(earlier, str(base), "earlier case"), changes)
+            earlier[case] = changes
             for values in itertools.product(*self.vary.values()):
                 varied = dict(zip(self.vary, values, strict=True))
                 named = {"case": case} if self.cases else {}
-                yield named | varied, merged(nested(changes), nested(varied))
+                yield named | varied, changed(changes, nested(varied))
+
+
+def changed(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """``base`` with ``changes`` laid over it, table by table.
+
+    A table with another ``name`` starts afresh, since a lake has none of a river's keys. A bare
+    name keeps its meaning when keys are added to it.
+    """
+    result = dict(base)
+    for key, new in changes.items():
+        old = base.get(key)
+        if isinstance(old, str):
+            old = {"name": old}
+        if isinstance(old, Mapping) and isinstance(new, Mapping):
+            renamed = "name" in old and new.get("name", old["name"]) != old["name"]
+            new = new if renamed else changed(old, new)
+        result[key] = new
+    return result
+
+
+def cell(value: Any) -> Any:
+    """A factor's value as it stands in a table."""
+    if isinstance(value, list):
+        return " + ".join(map(str, value))
+    return str(value) if isinstance(value, dict | bool) else value

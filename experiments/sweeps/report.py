@@ -1,36 +1,38 @@
-"""A sweep's report: each chart as a figure and a table, then the literature."""
+"""A sweep's report: each chart as a figure and a table, with the literature beside it."""
 
 from pathlib import Path
 
 import pandas as pd
 
 from experiments.figures.style import save_figure
-from experiments.figures.sweeps import sweep_figure
+from experiments.figures.sweeps import as_text, sweep_figure
 from experiments.report import Picture, Section, Table, write_report
 from experiments.scenario import Scenario
-from experiments.sweeps.design import Chart, Sweep
-from riverecho.errors import InputError, suggestion
+from experiments.sweeps.design import WILDCARD, Chart, Published, Sweep
+from experiments.sweeps.statistics import chart_results
+from riverecho.errors import InputError
 
 _MAIN_SCORES = (
     Chart(metric="discharge.crps_analysis", label="CRPS of the outlet discharge (m³/s)"),
     Chart(metric="discharge.coverage_90", label="Truth inside the 90% band (%)", scale=100),
     Chart(metric="heights.rmse_m", label="RMSE of the level per crossing (cm)", scale=100),
+    Chart(metric="retrackers.*.crossing.rmse_m", label="RMSE per crossing (cm)", scale=100),
 )
 
 
-def write_sweep_report(scenario: Scenario, sweep: Sweep, results: pd.DataFrame, out: Path) -> None:
+def write_sweep_report(scenario: Scenario, sweep: Sweep, runs: pd.DataFrame, out: Path) -> None:
     """Write ``report.html``, and each figure as a PNG beside it."""
-    known = list(dict.fromkeys(results["metric"]))
-    charts = sweep.charts or [each for each in _MAIN_SCORES if each.metric in known]
     sections = []
-    for number, chart in enumerate(charts or [Chart(metric=known[0])], start=1):
-        section, picture = _chart_section(chart, sweep, results)
+    for number, chart in enumerate(sweep.charts or _default_charts(runs), start=1):
+        try:
+            section, picture = _chart_section(chart, sweep, runs)
+        except InputError as error:
+            raise InputError(f"sweep.charts[{number}]: {error} (results.csv is written)") from None
         save_figure(picture.figure, out / f"figure-{number}.png")
         sections.append(section)
     if sweep.published:
-        tables = [Table(each.header, each.rows, each.source) for each in sweep.published]
         lead = "These are the authors' own figures. Ours, above, are simulated."
-        sections.append(Section("What the papers found", [lead, *tables]))
+        sections.append(Section("What the papers found", [lead, *map(_quoted, sweep.published)]))
     if sweep.notes:
         sections.append(Section("Reading the results", sweep.notes))
     method = (
@@ -42,47 +44,45 @@ def write_sweep_report(scenario: Scenario, sweep: Sweep, results: pd.DataFrame, 
     write_report(out / "report.html", scenario.title, summary, sections, simulated=True)
 
 
-def _chart_section(chart: Chart, sweep: Sweep, results: pd.DataFrame) -> tuple[Section, Picture]:
-    rows = _select(chart, sweep, results)
-    factors = [each for each in sweep.factors if each not in chart.only]
+def _default_charts(runs: pd.DataFrame) -> list[Chart]:
+    known = runs["metric"].drop_duplicates()
+    charts = [each for each in _MAIN_SCORES if known.str.fullmatch(each.pattern).any()]
+    return charts or [Chart(metric=known.iloc[0])]
+
+
+def _chart_section(chart: Chart, sweep: Sweep, runs: pd.DataFrame) -> tuple[Section, Picture]:
+    rows = chart_results(chart, sweep, runs)
+    factors = [key for key in sweep.factors_of(chart) if key in rows and rows[key].nunique() > 1]
     along = chart.along or (factors[-1] if factors else "metric")
-    others = [each for each in factors if each != along and rows[each].nunique() > 1]
+    others = [key for key in factors if key != along]
     points = pd.DataFrame(
         {
             "x": rows[along],
             "series": [
-                ", ".join(_named(key, row[key]) for key in others) for _, row in rows.iterrows()
+                ", ".join(_named(sweep, key, row[key]) for key in others)
+                for _, row in rows.iterrows()
             ],
             "mean": rows["mean"] * chart.scale,
             "half_width": (rows["ci_high"] - rows["mean"]) * abs(chart.scale),
         }
     )
-    label, along_label = chart.label or chart.metric, chart.along_label or along
-    figure = sweep_figure(points, along_label, label, logarithmic=chart.logarithmic)
-    picture = Picture(figure, chart.caption or f"{label}, simulated.")
-    return Section(label, [picture, _table(points, along_label, label)]), picture
+    label = chart.label or chart.metric
+    along_label = sweep.labels.get(
+        along, {"case": "Case", WILDCARD: chart.metric}.get(along, along)
+    )
+    figure = sweep_figure(
+        points, along_label, label, logarithmic=chart.logarithmic, zero_line=bool(chart.less)
+    )
+    picture = Picture(figure, f"Simulated. {chart.caption or label}")
+    parts = [picture, _table(points, along_label, label), *map(_quoted, chart.published)]
+    return Section(chart.heading or label, parts), picture
 
 
-def _select(chart: Chart, sweep: Sweep, results: pd.DataFrame) -> pd.DataFrame:
-    kept = "results.csv is written"
-    if chart.metric not in set(results["metric"]):
-        cure = suggestion(chart.metric, results["metric"].unique())
-        raise InputError(f'sweep.charts: there is no metric "{chart.metric}" ({kept}); {cure}')
-    for key in filter(None, [chart.along, *chart.only]):
-        if key not in sweep.factors:
-            cure = suggestion(key, sweep.factors)
-            raise InputError(f'sweep.charts: "{key}" is not varied ({kept}); {cure}')
-    rows = results[results["metric"] == chart.metric]
-    for key, wanted in chart.only.items():
-        rows = rows[rows[key].isin(wanted if isinstance(wanted, list) else [wanted])]
-    return rows
-
-
-def _named(key: str, value: object) -> str:
+def _named(sweep: Sweep, key: str, value: object) -> str:
     """A factor's value in a legend: a name speaks for itself, and a number needs its key."""
     if isinstance(value, str) and value not in ("True", "False"):
         return value
-    return f"{key.rpartition('.')[2]} = {value}"
+    return f"{sweep.labels.get(key, key.rpartition('.')[2])} = {as_text(value)}"
 
 
 def _table(points: pd.DataFrame, along_label: str, label: str) -> Table:
@@ -91,9 +91,15 @@ def _table(points: pd.DataFrame, along_label: str, label: str) -> Table:
     }
     series = list(dict.fromkeys(points["series"]))
     rows = [
-        [str(x), *(cells.get((x, each), "") for each in series)] for x in dict.fromkeys(points["x"])
+        [as_text(x), *(cells.get((x, each), "") for each in series)]
+        for x in dict.fromkeys(points["x"])
     ]
-    return Table([along_label, *(each or label for each in series)], rows)
+    header = [along_label, *(each or label for each in series)]
+    return Table(header, rows, f"Ours, simulated. {label}.")
+
+
+def _quoted(published: Published) -> Table:
+    return Table(published.header, published.rows, f"Published. {published.source}")
 
 
 def _with_interval(mean: float, half_width: float) -> str:
@@ -101,4 +107,4 @@ def _with_interval(mean: float, half_width: float) -> str:
         return "none"
     decimals = 0 if abs(mean) >= 100 else 1 if abs(mean) >= 1 else 2 if abs(mean) >= 0.1 else 3
     interval = "" if pd.isna(half_width) else f" ± {half_width:.{decimals}f}"
-    return f"{mean:.{decimals}f}{interval}"
+    return f"{mean:.{decimals}f}{interval}" if mean or half_width > 0 else "0"

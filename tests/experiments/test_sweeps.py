@@ -6,7 +6,8 @@ import pytest
 
 from experiments.cli import main
 from experiments.echoes import passes
-from experiments.sweeps.runner import summarise
+from experiments.sweeps.design import Chart, Sweep
+from experiments.sweeps.statistics import chart_results, summarise
 
 SHORT = """
 based_on = "demo"
@@ -67,9 +68,38 @@ def test_another_filter_or_retracker_simulates_nothing_again(tmp_path, monkeypat
         ('sweep.vary = { "filter.members" = [5, -1] }', "filter.members is -1"),
         ('sweep.vary = { "filter.members" = [] }', "has no values"),
         ("sweep.seeds = 1_000_000", "1,000,000 runs"),
+        ('sweep.cases.a.based_on = "b"', "earlier case"),
+        ('sweep.charts = [{ metric = "m", along = "case" }]', "which is not varied"),
     ],
 )
 def test_a_bad_sweep_is_refused_before_anything_runs(tmp_path, capsys, text, message):
     assert sweep(tmp_path, text) == 2
     assert message in capsys.readouterr().err
     assert not (tmp_path / "out" / "runs.csv").exists()
+
+
+def test_a_case_starts_from_an_earlier_one_and_a_new_name_starts_afresh():
+    cases = {
+        "wide": {"scene": {"name": "gorge", "width_m": 200}, "passes": 3},
+        "still": {"based_on": "wide", "scene": {"name": "calm-lake"}},
+        "bare": {"scene": "ocean"},
+    }
+    design = Sweep(cases=cases, vary={"scene.wind_m_s": [5]})
+    _, still, bare = (changes for _, changes in design.combinations())
+    assert still == {"scene": {"name": "calm-lake", "wind_m_s": 5}, "passes": 3}
+    assert bare == {"scene": {"name": "ocean", "wind_m_s": 5}}
+
+
+def test_a_difference_is_taken_seed_by_seed_so_that_luck_cancels():
+    runs = pd.DataFrame(
+        {"size": size, "seed": seed, "metric": f"crps.{lead}", "value": 1000 * seed + size * lead}
+        for size in (1, 2, 6)
+        for seed in (1, 2, 3)
+        for lead in (1, 10)
+    )
+    design = Sweep(vary={"size": [1, 2, 6]})
+    chart = Chart(metric="crps.*", less={"size": 1}, only={"*": 10})
+    results = chart_results(chart, design, runs)
+    assert results["mean"].tolist() == results["ci_high"].tolist() == [0, 10, 50]
+    pooled = chart_results(Chart(metric="crps.1", pooled=["size"]), design, runs)
+    assert pooled[["seeds", "mean", "std"]].values.tolist() == [[3, 2003, 1000]]

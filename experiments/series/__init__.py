@@ -1,0 +1,7 @@
+"""Passes over one scene while its level changes, scored per crossing and per waveform."""
+
+from experiments.series.experiment import measure
+from experiments.series.report import run
+from experiments.series.scenario import Scenario
+
+__all__ = ["Scenario", "measure", "run"]

@@ -1,0 +1,45 @@
+"""One series as files: its levels, its metrics and a report."""
+
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from experiments.figures.series import series_figure
+from experiments.report import Picture, Section, write_metrics, write_report
+from experiments.retrackers.report import score_table
+from experiments.scenario import Steps, silent
+from experiments.series.experiment import fly, score
+from experiments.series.scenario import Scenario
+from riverecho.products.storage import write_csv
+from riverecho.timescales import DAY_S, YEAR_S
+
+
+def run(scenario: Scenario, out: Path, progress: Steps = silent) -> dict[str, Any]:
+    """Write ``series.csv``, ``metrics.json`` and ``report.html`` into ``out``."""
+    flown = fly(scenario, progress)
+    metrics = score(scenario, flown)
+    days = scenario.year_share * YEAR_S / DAY_S
+    true_m = [scenario.flown(number).plan.scene.level_m for number in range(scenario.passes)]
+    series = pd.DataFrame(
+        {"retracker": label, "day": day, "true_level_m": level_m, "error_m": trial.crossing_error_m}
+        for label, passes in flown.trials.items()
+        for day, level_m, trial in zip(days, true_m, passes, strict=True)
+    )
+    write_csv(series, out / "series.csv")
+    write_metrics(out / "metrics.json", metrics)
+
+    chain, scores = scenario.echoes, metrics["retrackers"]
+    summary = (
+        f"{scenario.passes} simulated passes of {chain.instrument.name} over the scene "
+        f"{chain.scene.name}. Errors are against the hidden truth. Bias is the median error, and "
+        f"scatter the robust spread about it. An outlier is more than {scenario.outlier_m:g} m off."
+    )
+    parts = [
+        Picture(series_figure(series), "One level per crossing, with no offset removed."),
+        score_table(scores, "crossing", "Per crossing."),
+        score_table(scores, "waveform", "Per waveform whose ground point is on the main water."),
+    ]
+    sections = [Section("The level through a year", parts)]
+    write_report(out / "report.html", scenario.title, summary, sections, simulated=True)
+    return metrics
