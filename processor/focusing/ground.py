@@ -149,7 +149,8 @@ def _spaced(one_pass: Surface, settings: Focusing, place_s: float | None) -> Flo
     count -= np.interp(anchor_s, clock_s, count)
     start_s, end_s = clock_s[0], clock_s[-1]
     if settings.within_m is not None:
-        reach_s = settings.within_m / np.interp(anchor_s, clock_s, speed_m_s)
+        # The margin keeps a point that lies at exactly that distance, whatever the rounding.
+        reach_s = 1.0001 * settings.within_m / np.interp(anchor_s, clock_s, speed_m_s)
         start_s, end_s = max(start_s, anchor_s - reach_s), min(end_s, anchor_s + reach_s)
     if settings.between_s:
         epoch_s = one_pass.time_s[0] - clock_s[0]
