@@ -68,6 +68,10 @@ def atomic_path(path: PathLike) -> Iterator[Path]:
     try:
         yield scratch
         scratch.replace(target)
+    except OSError as error:
+        if error.errno and error.filename in (None, str(scratch)):
+            error.filename = str(target)
+        raise
     finally:
         scratch.unlink(missing_ok=True)
 

@@ -8,19 +8,18 @@ zero, because processors agree on the sign of the first and not of the second.
 from collections.abc import Iterable
 from typing import Any, Literal
 
-import netCDF4
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from riverecho import __version__, earth
 from riverecho.aliases import FloatArray, PathLike
 from riverecho.errors import InputError
-from riverecho.files import atomic_path
 from riverecho.formats import sentinel3_l1a as l1a
 from riverecho.formats import sentinel3_l1a_layout as layout
 from riverecho.formats.backscatter import sigma0_scale_db
 from riverecho.formats.sentinel3_l1a_layout import Packing
 from riverecho.products import Bursts, Flag
+from riverecho.products.netcdf import create_netcdf
 from riverecho.timescales import DAY_S, to_iso
 
 _CHUNK_BURSTS = 32
@@ -43,7 +42,7 @@ def write_sentinel3_l1a(
     """
     if bits not in (8, 16):
         raise InputError(f"{path}: cannot write samples of {bits} bits; choose 8 or 16")
-    with atomic_path(path) as scratch, netCDF4.Dataset(scratch, "w") as dataset:
+    with create_netcdf(path) as dataset:
         written = 0
         span_s: FloatArray = np.empty(0)
         for block in filter(len, [blocks] if isinstance(blocks, Bursts) else blocks):

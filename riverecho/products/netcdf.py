@@ -4,6 +4,7 @@ Global attributes name the kind of product and its format version, and hold its 
 Complex arrays gain a last axis of their real and imaginary parts.
 """
 
+import errno
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar
@@ -47,6 +48,20 @@ def open_netcdf(path: PathLike) -> Iterator[Any]:
         ) from None
 
 
+@contextmanager
+def create_netcdf(path: PathLike) -> Iterator[Any]:
+    """A new netCDF file, which takes its name only once it is whole."""
+    try:
+        with atomic_path(path) as scratch, netCDF4.Dataset(scratch, "w") as dataset:
+            yield dataset
+    except RuntimeError as error:
+        if not str(error).startswith("NetCDF"):
+            raise
+        # The library does not pass on the system's reason.
+        reason = f"it could not be written ({error}); check that the disk has room"
+        raise OSError(errno.EIO, reason, str(path)) from None
+
+
 def product_kind(path: PathLike) -> str | None:
     """The kind of product in a netCDF file, or None if riverecho did not write it."""
     with open_netcdf(path) as dataset:
@@ -74,7 +89,7 @@ def global_attributes(product: Product) -> dict[str, Any]:
 
 def write(blocks: Iterable[Product], path: PathLike) -> None:
     """Write consecutive blocks of one product to one file, holding one block at a time."""
-    with atomic_path(path) as scratch, netCDF4.Dataset(scratch, "w") as dataset:
+    with create_netcdf(path) as dataset:
         written = 0
         for block in blocks:
             first = not dataset.variables
