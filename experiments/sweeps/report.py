@@ -20,9 +20,14 @@ _MAIN_SCORES = (
 )
 
 
-def write_sweep_report(scenario: Scenario, sweep: Sweep, runs: pd.DataFrame, out: Path) -> None:
+def write_sweep_report(
+    scenario: Scenario, sweep: Sweep, runs: pd.DataFrame, failures: list[str], out: Path
+) -> None:
     """Write ``report.html``, and each figure as a PNG beside it."""
     sections = []
+    if failures:
+        lead = "These runs are left out, so their settings may look better below than they are."
+        sections.append(Section("Runs that failed", [lead, *failures]))
     for number, chart in enumerate(sweep.charts or _default_charts(runs), start=1):
         try:
             section, picture = _chart_section(chart, sweep, runs)
@@ -73,7 +78,10 @@ def _chart_section(chart: Chart, sweep: Sweep, runs: pd.DataFrame) -> tuple[Sect
     figure = sweep_figure(
         points, along_label, label, logarithmic=chart.logarithmic, zero_line=bool(chart.less)
     )
-    picture = Picture(figure, f"Simulated. {chart.caption or label}")
+    caption = f"Simulated. {chart.caption or f'{label}.'}"
+    if chart.logarithmic and (points["half_width"] >= points["mean"]).any():
+        caption += " A bar that leaves the axis marks seeds that differ widely."
+    picture = Picture(figure, caption)
     parts = [picture, _table(points, along_label, label), *map(_quoted, chart.published)]
     return Section(chart.heading or label, parts), picture
 

@@ -1,6 +1,8 @@
 """Planning a sweep, running it, and writing its tables."""
 
 import math
+import warnings
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +15,7 @@ from experiments.scenario import Scenario, Steps, measure, scenario_from
 from experiments.sweeps.design import Sweep, cell, changed
 from experiments.sweeps.report import write_sweep_report
 from experiments.sweeps.statistics import summarise
+from riverecho.errors import InputError
 from riverecho.products.storage import write_csv
 from riverecho.settings import flattened
 
@@ -29,17 +32,19 @@ def run_sweep(scenario: Scenario, sweep: Sweep, out: Path, progress: Steps) -> d
     else:
         scores = cached_map(_sweep_run, runs, report)
 
+    failures = _failures(labels, scores)
     table = pd.DataFrame(
         {**label, "metric": metric, "value": value}
         for label, score in zip(labels, scores, strict=True)
+        if isinstance(score, dict)
         for metric, value in score.items()
     )
     results = summarise(table, sweep.factors)
     write_csv(table, out / "runs.csv")
     write_csv(results, out / "results.csv")
-    metrics = {"runs": len(runs), "results": results.to_dict("records")}
+    metrics = {"runs": len(runs), "failures": failures, "results": results.to_dict("records")}
     write_metrics(out / "metrics.json", metrics)
-    write_sweep_report(scenario, sweep, table, out)
+    write_sweep_report(scenario, sweep, table, failures, out)
     return metrics
 
 
@@ -49,18 +54,39 @@ def plan(scenario: Scenario, sweep: Sweep) -> list[tuple[dict[str, Any], Scenari
     base = scenario.model_dump(mode="json", exclude={"sweep", "title"}, exclude_unset=True)
     runs = []
     for factors, changes in sweep.combinations():
-        place = ", ".join(f"{key} = {value!r}" for key, value in factors.items())
-        run = scenario_from(changed(base, changes), f"sweep at {place}")
+        run = scenario_from(changed(base, changes), _place(factors))
         label = {key: cell(value) for key, value in factors.items()}
         for seed in range(run.seed, run.seed + sweep.seeds):
             runs.append((label | {"seed": seed}, run.model_copy(update={"seed": seed})))
     return runs
 
 
-def _sweep_run(scenario: Scenario) -> dict[str, float]:
-    """Every number among the metrics. Those in a list are keyed by their place, from 0."""
+def _place(factors: dict[str, Any]) -> str:
+    return "sweep at " + ", ".join(f"{key} = {value!r}" for key, value in factors.items())
+
+
+def _failures(labels: Sequence[dict[str, Any]], scores: Sequence[object]) -> list[str]:
+    """Warn of each run that gave no scores. If none gave any, the scenario itself is at fault."""
+    failures = [
+        f"{_place(label)}: {reason}"
+        for label, reason in zip(labels, scores, strict=True)
+        if isinstance(reason, str)
+    ]
+    if len(failures) == len(scores):
+        raise InputError(failures[0])
+    for failure in failures:
+        warnings.warn(f"{failure}; this run is left out", stacklevel=1)
+    return failures
+
+
+def _sweep_run(scenario: Scenario) -> dict[str, float] | str:
+    """Every number among the metrics, those in a list keyed from 0; or else why the run failed."""
+    try:
+        metrics = measure(scenario)
+    except InputError as error:
+        return str(error)
     scores: dict[str, Any] = {}
-    for key, value in flattened(measure(scenario)).items():
+    for key, value in flattened(metrics).items():
         scores |= flattened({key: dict(enumerate(value)) if isinstance(value, list) else value})
     return {
         key: math.nan if value is None else float(value)

@@ -8,7 +8,13 @@ from experiments.scenario import built_in_scenarios, load_scenario, run_scenario
 from experiments.sweeps.runner import plan
 from riverecho.settings import nested, to_toml
 
-TEN_DAYS = {"start": "2011-06-10T00:00:00Z", "end": "2011-06-20T00:00:00Z", "filter.members": 6}
+TEN_DAYS = {
+    "start": "2011-06-10T00:00:00Z",
+    "end": "2011-06-20T00:00:00Z",
+    "filter.members": 6,
+    "model.spacing_m": 25_000,
+    "heights.echoes.reach_m": 300,
+}
 ONE_PASS = {"passes": 1, "echoes.reach_m": 400}
 TINY = {
     "looks": (ONE_PASS, {"echoes.focusing.looks": [79]}),

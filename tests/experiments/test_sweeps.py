@@ -103,3 +103,12 @@ def test_a_difference_is_taken_seed_by_seed_so_that_luck_cancels():
     assert results["mean"].tolist() == results["ci_high"].tolist() == [0, 10, 50]
     pooled = chart_results(Chart(metric="crps.1", pooled=["size"]), design, runs)
     assert pooled[["seeds", "mean", "std"]].values.tolist() == [[3, 2003, 1000]]
+
+
+def test_a_failed_run_is_named_and_the_others_are_kept(tmp_path, capsys):
+    text = 'sweep.vary = { "sampling.from_m" = [2_050_000, 2_789_999] }'
+    assert sweep(tmp_path, text) == 0
+    assert "from_m = 2789999, seed = 1: sampling: no crossing" in capsys.readouterr().err
+    assert "Runs that failed" in (tmp_path / "out" / "report.html").read_text()
+    assert set(pd.read_csv(tmp_path / "out" / "runs.csv")["sampling.from_m"]) == {2_050_000}
+    assert sweep(tmp_path, text.replace("2_050_000, ", "")) == 2
