@@ -13,7 +13,8 @@ from riverecho.aliases import FloatArray, TextArray
 __all__ = ["DAY_S", "YEAR_S", "seconds", "tai_to_utc", "to_datetime64", "to_iso", "to_seconds"]
 
 DAY_S = 86_400.0
-YEAR_S = 365.25 * DAY_S
+YEAR_DAYS = 365.25
+YEAR_S = YEAR_DAYS * DAY_S
 TIME_UNITS = "seconds since 2000-01-01 00:00:00"
 _EPOCH = np.datetime64("2000-01-01T00:00:00", "us")
 

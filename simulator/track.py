@@ -16,8 +16,6 @@ from riverecho.aliases import FloatArray
 from riverecho.settings import Settings
 from riverecho.timescales import seconds
 
-_EPOCH_POSIX_S = 946_684_800
-
 
 class Overpass(Settings):
     """The satellite at the middle of its pass, above the middle of the scene."""
@@ -44,7 +42,7 @@ class Overpass(Settings):
             return value
         if isinstance(value, bool) or not abs(value) < 1e10:
             raise ValueError(f"{value} is not a time; write it as 2020-08-01T06:00:00Z")
-        return datetime.fromtimestamp(value + _EPOCH_POSIX_S, UTC)
+        return datetime.fromtimestamp(value - seconds("1970-01-01"), UTC)
 
 
 class TrackFrame:

@@ -18,12 +18,12 @@ from experiments.figures.style import (
 )
 from processor.levels import Agreement, LevelSeries, seasonal_test
 from riverecho.aliases import BoolArray
+from riverecho.gaussian import NORMAL_90
 from riverecho.products import Levels, Observations
 from riverecho.timescales import to_datetime64
 
 __all__ = ["series_figure"]
 
-_NORMAL_90 = 1.6449
 _LEGEND = {"loc": "outside lower center", "ncols": 4, "frameon": False}
 _MOST_DRAWN = 20_000
 
@@ -74,7 +74,7 @@ def agreement_figure(agreement: Agreement, ours: str, reference: str) -> Figure:
     """Two records through time, and their differences against the stated errors."""
     figure, (top, bottom) = new_figure(2, height=5.5, sharex=True, height_ratios=[2, 1])
     rows = drawable(agreement.time_s.size)
-    time, band_m = to_datetime64(agreement.time_s[rows]), _NORMAL_90 * agreement.sigma_m[rows]
+    time, band_m = to_datetime64(agreement.time_s[rows]), NORMAL_90 * agreement.sigma_m[rows]
     style = {"marker": "." if time.size < 300 else "", "lw": 1}
     shifted = f"{reference}, shifted by {agreement.offset_m:+.2f} m"
     top.plot(
@@ -101,7 +101,7 @@ def offsets_figure(offsets: Mapping[str, tuple[float, float]]) -> Figure:
     offset_m, sigma_m = np.transpose(list(offsets.values()))
     figure, axes = new_figure(height=1.5 + 0.3 * len(names))
     axes.axvline(0, color=GREY, lw=0.8)
-    axes.errorbar(offset_m, range(len(names)), xerr=_NORMAL_90 * sigma_m, fmt="o", capsize=3)
+    axes.errorbar(offset_m, range(len(names)), xerr=NORMAL_90 * sigma_m, fmt="o", capsize=3)
     axes.set_yticks(range(len(names)), names)
     axes.set(
         xlabel=f"Offset from mission {names[0]} (m), with its 90% interval",
@@ -114,7 +114,7 @@ def offsets_figure(offsets: Mapping[str, tuple[float, float]]) -> Figure:
 
 def _draw_levels(axes: Axes, levels: Levels) -> None:
     shown = levels[drawable(len(levels))]
-    time, band_m = to_datetime64(shown.time_s), _NORMAL_90 * shown.sigma_m
+    time, band_m = to_datetime64(shown.time_s), NORMAL_90 * shown.sigma_m
     axes.plot(
         time,
         shown.level_m,

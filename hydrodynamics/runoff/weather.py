@@ -17,9 +17,8 @@ from scipy.special import ndtr, ndtri
 from riverecho.aliases import FloatArray
 from riverecho.errors import InputError
 from riverecho.settings import Settings
-from riverecho.timescales import DAY_S, YEAR_S, to_datetime64, to_iso, to_seconds
+from riverecho.timescales import YEAR_DAYS, to_datetime64, to_iso, to_seconds
 
-_YEAR_DAYS = YEAR_S / DAY_S
 _WARMEST_DAY, _BRIGHTEST_DAY = 200, 160
 _DRY_SEASON_SHARE = 0.05
 """Of the peak's rain, all year round."""
@@ -103,7 +102,7 @@ def _one_year(
     random = np.random.default_rng([seed, int(year.astype(int)) + 1970])
     time_s = to_seconds(np.arange(year, year + 1, dtype="datetime64[D]"))
     day = np.arange(time_s.size)[:, None]
-    from_peak = (day - of("wettest_day") + _YEAR_DAYS / 2) % _YEAR_DAYS - _YEAR_DAYS / 2
+    from_peak = (day - of("wettest_day") + YEAR_DAYS / 2) % YEAR_DAYS - YEAR_DAYS / 2
     season = _DRY_SEASON_SHARE + np.exp(-0.5 * (from_peak / of("season_days")) ** 2)
     latent = sum(
         np.sqrt(share) * _red_noise(random, (day.size, 1 if wide else len(climates)), memory)
@@ -114,11 +113,11 @@ def _one_year(
     rain = of("precipitation_mm") * season / season.sum(axis=0) * wetness * yearly
 
     def cycle(peak_day: float) -> FloatArray:
-        return np.cos(2 * np.pi * (day - peak_day) / _YEAR_DAYS)
+        return np.cos(2 * np.pi * (day - peak_day) / YEAR_DAYS)
 
     anomaly_c = _TEMPERATURE_SPREAD_C * _red_noise(random, day.shape, _TEMPERATURE_MEMORY_DAYS)
     temperature_c = of("temperature_c") + of("temperature_amplitude_c") * cycle(_WARMEST_DAY)
-    evaporation = of("evaporation_mm") / _YEAR_DAYS * (1 + 0.45 * cycle(_BRIGHTEST_DAY))
+    evaporation = of("evaporation_mm") / YEAR_DAYS * (1 + 0.45 * cycle(_BRIGHTEST_DAY))
     return time_s, rain, evaporation, temperature_c + anomaly_c
 
 

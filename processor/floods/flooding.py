@@ -1,6 +1,6 @@
 """What flood detection gives: each point of a pass beside its usual state."""
 
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from riverecho.products.base import (
     time_variable,
     variable,
 )
+from riverecho.products.levels import Datum
 
 
 class Stretch(NamedTuple):
@@ -37,7 +38,7 @@ class Flooding(Product):
 
     kind = "flooding"
 
-    datum: Literal["geoid", "ellipsoid"] = "geoid"
+    datum: Datum = "geoid"
     time_s: FloatArray = time_variable("record")
     lat: FloatArray = lat_variable("record")
     lon: FloatArray = lon_variable("record")

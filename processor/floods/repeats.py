@@ -1,7 +1,7 @@
 """Choosing a pass and its repeats, and laying them side by side along its track."""
 
 from collections.abc import Sequence
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from riverecho.aliases import FloatArray
 from riverecho.earth import MEAN_RADIUS_M, to_ecef
 from riverecho.errors import InputError
 from riverecho.products import Flag, Heights
+from riverecho.products.levels import Datum
 from riverecho.timescales import DAY_S, to_iso
 
 _PASS_GAP_S = 600.0
@@ -51,7 +52,7 @@ def pass_and_repeats(
     return chosen[0], others
 
 
-def shared_datum(passes: Sequence[Heights]) -> Literal["geoid", "ellipsoid"]:
+def shared_datum(passes: Sequence[Heights]) -> Datum:
     """The datum on which every pass has heights."""
     passes = [each for each in passes if each.valid.any()]
     if all(np.isfinite(each.level_m).any() for each in passes):

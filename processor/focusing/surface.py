@@ -16,6 +16,7 @@ from processor.retrackers.edges import Spans, crossing, rectangle
 from riverecho.aliases import BoolArray, ComplexArray, FloatArray, IntArray, Progress
 from riverecho.earth import local_axes, to_geodetic
 from riverecho.errors import InputError
+from riverecho.gaussian import MAD_TO_SIGMA
 from riverecho.instruments import Instrument
 from riverecho.parallel import thread_map
 from riverecho.products import Bursts, BurstSource, Flag
@@ -30,7 +31,6 @@ _THRESHOLD = 0.75
 _ECHO_OVER_MEAN = 10.0
 """Single-look noise reaches ten times its mean in one gate out of 22,000."""
 _SPECULAR_PEAKINESS = 0.2
-_MAD_TO_SIGMA = 1.4826
 _LEAST_SIGMA_M = 0.05
 _FIRST_BLOCK = 128
 
@@ -233,7 +233,7 @@ def _level_crossings(surface: Surface, mask: "WaterMask") -> FloatArray:
 def _three_sigma_mean(level_m: FloatArray) -> float:
     # The median and its deviation, since a few snagged echoes would inflate a plain sigma.
     deviation_m = np.abs(level_m - np.median(level_m))
-    sigma_m = max(_MAD_TO_SIGMA * float(np.median(deviation_m)), _LEAST_SIGMA_M)
+    sigma_m = max(MAD_TO_SIGMA * float(np.median(deviation_m)), _LEAST_SIGMA_M)
     return float(level_m[deviation_m <= 3 * sigma_m].mean())
 
 

@@ -8,12 +8,12 @@ from scipy.optimize import minimize_scalar
 from processor.levels.datums import source_of
 from riverecho.aliases import FloatArray
 from riverecho.errors import InputError
+from riverecho.gaussian import NORMAL_90
 from riverecho.products import Levels, Observations
 from riverecho.tables import Table
 from riverecho.timescales import DAY_S, to_iso
 
 _FEWEST_PAIRS = 3
-_NORMAL_90 = 1.6449
 _LONGEST_PASS_GAP_S = 75 * DAY_S  # two Envisat cycles
 _LONGEST_GAUGE_GAP_S = 3 * DAY_S
 
@@ -51,7 +51,7 @@ class Agreement:
     @property
     def coverage_90(self) -> float:
         """The share of the levels' 90% intervals that hold the reference, offset removed."""
-        return float(np.mean(np.abs(self.error_m) <= _NORMAL_90 * self.sigma_m))
+        return float(np.mean(np.abs(self.error_m) <= NORMAL_90 * self.sigma_m))
 
     def scores(self) -> dict[str, float]:
         names = ("offset_m", "rmse_m", "correlation", "coverage_90")

@@ -11,12 +11,13 @@ import numpy as np
 
 from processor.levels.datums import on_one_datum
 from processor.levels.editing import RULES, Edited, Sample
-from processor.levels.groups import MAD_TO_SIGMA, Groups, ratio
+from processor.levels.groups import Groups, ratio
 from processor.levels.passes import directions, find_crossings, find_passes
 from processor.levels.screening import screen
 from processor.levels.settings import Editing
 from riverecho.aliases import FloatArray
 from riverecho.earth import wrap_longitude
+from riverecho.gaussian import MAD_TO_SIGMA
 from riverecho.geography import Centreline, Grid, WaterMask
 from riverecho.products import Heights, Observations
 

@@ -10,12 +10,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from processor.levels.groups import MAD_TO_SIGMA, Groups, ratio
+from processor.levels.groups import Groups, ratio
 from riverecho.aliases import BoolArray, FloatArray
+from riverecho.gaussian import MAD_TO_SIGMA, NORMAL_95
 
 _BIWEIGHT_WIDTH = 4.685  # 95% as efficient as the mean on Gaussian heights
 _DENSE_SIGMAS = 4
-_NORMAL_95 = 1.96
 _PRIOR_HEIGHTS = 2
 """The expected scatter counts as much as this many heights of the crossing itself."""
 
@@ -93,7 +93,7 @@ def trend(sample: Sample) -> Edited:
     since_s = since_s - crossings.mean(since_s)[crossings.label]
     rate_m_s = np.nan_to_num(crossings.slope(since_s, sample.level_m, kept))
     residual_m = sample.about(crossings.mean(sample.level_m)) - rate_m_s[crossings.label] * since_s
-    limit_m = _NORMAL_95 * sample.spread_m(residual_m, kept, fitted=2)
+    limit_m = NORMAL_95 * sample.spread_m(residual_m, kept, fitted=2)
     return _mean_of(sample, ~(np.abs(residual_m) > limit_m[crossings.label]))
 
 

@@ -9,9 +9,6 @@ from numpy.typing import NDArray
 
 from riverecho.aliases import BoolArray, FloatArray, IntArray
 
-MAD_TO_SIGMA = 1.4826
-"""A Gaussian's standard deviation over its median absolute deviation."""
-
 
 @dataclass(frozen=True, eq=False)
 class Groups:

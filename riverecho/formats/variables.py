@@ -19,7 +19,7 @@ from riverecho.errors import InputError
 from riverecho.formats.classic_netcdf import check_complete
 from riverecho.formats.records import runs
 from riverecho.products.netcdf import open_netcdf
-from riverecho.timescales import seconds
+from riverecho.timescales import DAY_S, seconds
 
 Names = str | Sequence[str]
 """A variable's name, or its names in order of preference. Groups are written ``group/name``."""
@@ -27,7 +27,7 @@ Names = str | Sequence[str]
 _MOST_VALUES = 500_000_000
 """A whole orbit of SARIn waveforms has a quarter of this."""
 _SECONDS_IN = {
-    "day": 86_400.0,
+    "day": DAY_S,
     "hour": 3600.0,
     "minute": 60.0,
     "second": 1.0,

@@ -4,8 +4,9 @@ import re
 import unicodedata
 from typing import NamedTuple
 
+from riverecho.timescales import DAY_S
+
 _FOOT_M = 0.3048
-_DAY_S = 86_400.0
 
 
 class Unit(NamedTuple):
@@ -32,15 +33,15 @@ _SPELLINGS = {
     "m3s m3sec cms cumec cumecs": Unit("discharge", 1.0),
     "ls lsec lps": Unit("discharge", 1e-3),
     "m3h": Unit("discharge", 1 / 3600),
-    "m3d m3day": Unit("discharge", 1 / _DAY_S),
+    "m3d m3day": Unit("discharge", 1 / DAY_S),
     "cfs ft3s ft3sec cusec cusecs": Unit("discharge", _FOOT_M**3),
     "kcfs": Unit("discharge", 1e3 * _FOOT_M**3),
     "ms": Unit("speed", 1.0),
     "fts": Unit("speed", _FOOT_M),
-    "mmd mmday": Unit("speed", 1e-3 / _DAY_S),
+    "mmd mmday": Unit("speed", 1e-3 / DAY_S),
     "mmh mmhr mmhour": Unit("speed", 1e-3 / 3600),
     "mms kgm2s": Unit("speed", 1e-3),
-    "ind inday": Unit("speed", _FOOT_M / 12 / _DAY_S),
+    "ind inday": Unit("speed", _FOOT_M / 12 / DAY_S),
     "degc c celsius degreesc": Unit("temperature", 1.0),
     "degf f fahrenheit degreesf": Unit("temperature", 5 / 9, -160 / 9),
     "k kelvin": Unit("temperature", 1.0, -273.15),
@@ -48,7 +49,7 @@ _SPELLINGS = {
     "milliseconds": Unit("duration", 1e-3),
     "min minute minutes": Unit("duration", 60.0),
     "h hr hour hours": Unit("duration", 3600.0),
-    "d day days": Unit("duration", _DAY_S),
+    "d day days": Unit("duration", DAY_S),
     "deg degree degrees degn dege degreesnorth degreeseast dd": Unit("angle", 1.0),
     "rad radians": Unit("angle", 57.29577951308232),
 }

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from processor.levels.groups import MAD_TO_SIGMA, ratio
+from processor.levels.groups import ratio
 from riverecho.aliases import FloatArray
+from riverecho.gaussian import MAD_TO_SIGMA
 
 _NEIGHBOURS = 21
 _SAMPLED = 41

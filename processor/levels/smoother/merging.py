@@ -6,9 +6,10 @@ faster than a cell's duration are lost; a shorter stretch of river keeps the cel
 
 import numpy as np
 
-from processor.levels.groups import MAD_TO_SIGMA, Groups
+from processor.levels.groups import Groups
 from processor.levels.smoother.model import Layout, Sites
 from riverecho.aliases import FloatArray
+from riverecho.gaussian import MAD_TO_SIGMA
 
 MOST_FITTED = 30_000
 _FINEST_DAYS = 0.1

@@ -16,8 +16,8 @@ from scipy.linalg import block_diag
 from processor.levels.smoother.kalman import Dynamics, Rows
 from processor.levels.smoother.parameters import Parameters
 from riverecho.aliases import FloatArray, IntArray
+from riverecho.timescales import YEAR_DAYS
 
-_YEAR_DAYS = 365.25
 _LOCAL_MODES = 10
 _SEASONAL_MODES = 4
 _MEAN_LEVEL_PRIOR_M = 100.0
@@ -66,7 +66,7 @@ class Layout:
         ``amplitude`` is a factor at each knot, and ``unrest`` one on the fast signal at each site.
         """
         gain = np.interp(sites.km, self.knots_km, amplitude)[:, None]
-        angle = 2 * np.pi * sites.day[:, None] / _YEAR_DAYS
+        angle = 2 * np.pi * sites.day[:, None] / YEAR_DAYS
         annual = np.hstack([np.cos(angle), np.sin(angle)])
         modes = self._modes(sites.km)
         local = modes[:, :_SEASONAL_MODES]

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from processor.levels.groups import MAD_TO_SIGMA, Groups
+from processor.levels.groups import Groups
 from processor.levels.missions import ranked_missions
 from processor.levels.smoother.first_guess import rough_profile
 from processor.levels.smoother.fitting import Fit, fit_model
@@ -21,6 +21,7 @@ from processor.levels.smoother.parameters import Parameters
 from processor.levels.stations import MARGIN_M, check_chainage
 from riverecho.aliases import BoolArray, FloatArray, Progress
 from riverecho.errors import InputError
+from riverecho.gaussian import MAD_TO_SIGMA
 from riverecho.products import Levels, Observations
 from riverecho.timescales import DAY_S
 
