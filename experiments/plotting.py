@@ -1,6 +1,5 @@
 """A fitting picture of any file that riverecho writes, or reads from an agency."""
 
-import warnings
 from collections.abc import Callable
 from typing import Any
 
@@ -26,6 +25,7 @@ from riverecho.formats import open_bursts, read_waveforms
 from riverecho.formats.cryosat2_binary import SIGNATURE
 from riverecho.formats.reading import holds_bursts
 from riverecho.geography import WaterMask
+from riverecho.geography.raster_files import is_tiff
 from riverecho.products import Flow, Levels, Provenance
 from riverecho.products.base import KINDS
 from riverecho.products.netcdf import is_netcdf, product_kind
@@ -46,7 +46,6 @@ _FIGURES: dict[str, Callable[[Any], Figure]] = {
     "innovations": assimilation.innovations,
     "parameters": assimilation.parameters,
 }
-_TIFF = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _TELLING_COLUMNS = (
     Column("time", "time", gaps=True),
     Column("station", "text", required=False, gaps=True),
@@ -65,7 +64,7 @@ def picture_of(path: PathLike, record: int | None = None) -> Figure:
         return _echoes(path, record)
     if record is not None:
         raise InputError(f"{path}: --record picks a burst or a waveform, and it has none")
-    if start.startswith(_TIFF):
+    if is_tiff(path):
         return mask_figure(WaterMask.read(path))
     if kind is None:
         return _table(path)
@@ -110,6 +109,5 @@ def _table(path: PathLike) -> Figure:
         product = Levels(**common, level_m=table["level_m"], sigma_m=table["sigma_m"])
     else:
         return heights_figure(read_heights(path))
-    for note in table.notes:
-        warnings.warn(note, stacklevel=2)
+    table.warn_of_notes()
     return _FIGURES[product.kind](product)

@@ -22,7 +22,7 @@ from processor.retrackers import (
 )
 from processor.retrackers.plugins import Plugin, load_function
 from riverecho.aliases import Progress
-from riverecho.errors import InputError
+from riverecho.errors import InputError, blaming
 from riverecho.formats import read_waveforms
 from riverecho.geography import Grid, WaterMask
 from riverecho.products import Heights, Waveforms
@@ -120,7 +120,7 @@ def _attempt(job: Job, file: Path, progress: Progress | None = None) -> Outcome:
 def _retrack(job: Job, file: Path, waveforms: Waveforms, progress: Progress | None) -> Heights:
     if job.repair or job.repair_deviations is not None:
         waveforms = repair(waveforms, job.repair_deviations)
-    try:
+    with blaming(file):
         return retrack(
             waveforms,
             job.retracker,
@@ -130,8 +130,6 @@ def _retrack(job: Job, file: Path, waveforms: Waveforms, progress: Progress | No
             interferometry=job.interferometry,
             progress=progress,
         )
-    except InputError as error:
-        raise InputError(f"{file}: {error}") from None
 
 
 def _notes(job: Job, file: Path, waveforms: Waveforms, heights: Heights) -> list[str]:

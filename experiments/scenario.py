@@ -16,7 +16,7 @@ from pydantic import AfterValidator, Field, ValidationInfo
 
 from experiments.sweeps.design import Sweep
 from riverecho.aliases import PathLike, Progress
-from riverecho.errors import InputError, look_up, suggestion
+from riverecho.errors import InputError, blaming, look_up, suggestion
 from riverecho.files import output_folder, write_text
 from riverecho.settings import Settings, merged, read_toml, to_toml, validate
 
@@ -78,10 +78,8 @@ def load_scenario(source: PathLike = "demo", changes: Mapping[str, Any] | None =
 
 def scenario_from(values: Mapping[str, Any], source: str, folder: PathLike = "") -> Scenario:
     """Nested tables as the scenario of their experiment. Errors name ``source``."""
-    try:
+    with blaming(source):
         model = _experiment(str(values.get("experiment", "twin"))).Scenario
-    except InputError as error:
-        raise InputError(f"{source}: {error}") from None
     return validate(model, values, source, context={"folder": folder})
 
 

@@ -1,7 +1,8 @@
-"""The one exception that bad input raises, and the wording of its suggestions."""
+"""The one exception that bad input raises, and the wording of its messages."""
 
 import difflib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import TypeVar
 
 _T = TypeVar("_T")
@@ -9,6 +10,15 @@ _T = TypeVar("_T")
 
 class InputError(ValueError):
     """A file or setting that the user can mend. The message says what, where and how."""
+
+
+@contextmanager
+def blaming(source: object) -> Iterator[None]:
+    """Put the name of a file before the message of any ``InputError``."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:

@@ -17,9 +17,8 @@ from hydrodynamics.network import (
 )
 from hydrodynamics.river_file import tables
 from hydrodynamics.river_file.keys import ReachKeys, RiverKeys
-from hydrodynamics.river_file.tables import blaming
 from riverecho.aliases import PathLike
-from riverecho.errors import InputError, suggestion
+from riverecho.errors import InputError, blaming, suggestion
 from riverecho.settings import load_settings
 from riverecho.tables import TableOptions
 

@@ -1,8 +1,6 @@
 """The tables that a river file names, as sections, series, outlets and weather."""
 
-import warnings
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +11,7 @@ from hydrodynamics.river_file.keys import MAX_MANNING_N
 from hydrodynamics.runoff import Weather
 from hydrodynamics.sections import Sections, ShapedSections
 from hydrodynamics.survey import Survey, SurveyedSections
-from riverecho.errors import InputError
+from riverecho.errors import InputError, blaming
 from riverecho.tables import Column, Table, TableOptions, read_gauge, read_table
 
 _TIME = Column("time", "time")
@@ -54,15 +52,6 @@ _WEATHER_COLUMNS = (
 )
 
 
-@contextmanager
-def blaming(source: object) -> Iterator[None]:
-    """Put the name of a file before the message of any ``InputError``."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{source}: {error}") from None
-
-
 def read_sections(path: Path, options: TableOptions, manning_n: float | None = None) -> Sections:
     """Shaped sections, one a row; or, given offsets and elevations, surveyed ones."""
     table = read_table(path, _SECTION_COLUMNS, options)
@@ -74,8 +63,8 @@ def read_sections(path: Path, options: TableOptions, manning_n: float | None = N
         for row in np.flatnonzero((values <= 0) | (values > MAX_MANNING_N))[:1]:
             raise table.error(row, f"{name} is {values[row]:g}; give Manning's n, such as 0.03")
     if surveyed:
-        return _surveys(_noted(table), manning_n)
-    table = _noted(table.in_order("chainage_m"))
+        return _surveys(table.warn_of_notes(), manning_n)
+    table = table.in_order("chainage_m").warn_of_notes()
     for row in np.flatnonzero(table["bottom_width_m"] + table["side_slope"] == 0)[:1]:
         raise table.error(row, "the section has no width; give a bottom_width_m or a side_slope")
     columns = {k: v for k, v in table.columns.items() if k not in ("offset_m", "elevation_m")}
@@ -85,13 +74,13 @@ def read_sections(path: Path, options: TableOptions, manning_n: float | None = N
 
 def read_inflow(path: Path, options: TableOptions, minimum: float | None) -> Series:
     column = Column("discharge_m3s", unit="m3/s", aliases=_FLOWS, minimum=minimum)
-    table = _noted(read_table(path, [_TIME, column], options).in_order("time"))
+    table = read_table(path, [_TIME, column], options).in_order("time").warn_of_notes()
     return Series(table["time"], table["discharge_m3s"], str(path))
 
 
 def read_gauged_discharge(path: Path, options: TableOptions) -> Series:
     """A gauge's record, without its gaps."""
-    table = _noted(read_gauge(path, "discharge_m3s", options))
+    table = read_gauge(path, "discharge_m3s", options).warn_of_notes()
     return Series(table["time"], table["discharge_m3s"], str(path))
 
 
@@ -104,11 +93,11 @@ def read_outlet(path: Path, options: TableOptions) -> Series | RatingCurve:
     ]
     table = read_table(path, columns, options)
     if "time" in table:
-        table = _noted(table.in_order("time"))
+        table = table.in_order("time").warn_of_notes()
         return Series(table["time"], table["level_m"], str(path))
     if "discharge_m3s" not in table:
         raise InputError(f"{path}: give time beside level_m, or discharge_m3s for a rating curve")
-    table = _noted(table.in_order("level_m"))
+    table = table.in_order("level_m").warn_of_notes()
     for row in np.flatnonzero(~(np.diff(table["discharge_m3s"]) > 0))[:1]:
         raise table.error(row + 1, "discharge_m3s does not grow with the level; mend or delete it")
     with blaming(path):
@@ -116,7 +105,7 @@ def read_outlet(path: Path, options: TableOptions) -> Series | RatingCurve:
 
 
 def read_weather(path: Path, options: TableOptions) -> Weather:
-    table = _noted(read_table(path, _WEATHER_COLUMNS, options).in_order("time"))
+    table = read_table(path, _WEATHER_COLUMNS, options).in_order("time").warn_of_notes()
     with blaming(path):
         return Weather(*(table.get(each.name) for each in _WEATHER_COLUMNS))
 
@@ -141,9 +130,3 @@ def _require(table: Table, names: Sequence[str]) -> None:
                 "manning_n, with bed_m, bottom_width_m and side_slope "
                 "or with offset_m and elevation_m"
             )
-
-
-def _noted(table: Table) -> Table:
-    for note in table.notes:
-        warnings.warn(note, stacklevel=3)
-    return table

@@ -121,9 +121,8 @@ class _Run:
         places = overhead_times(surface, settings)
         if isinstance(settings, FullyFocused) and settings.phase_origin == "auto":
             settings = settings.replace(phase_origin=_phase_origin(source, surface, settings))
-        step = {"method": settings.name, **settings.model_dump(mode="json")}
-        steps = surface.provenance.steps | {"focus": step}
-        surface = surface.replace(provenance=surface.provenance.replace(steps=steps))
+        provenance = surface.provenance.after("focus", settings, method=settings.name)
+        surface = surface.replace(provenance=provenance)
         return cls(source, settings, surface, places, _part_of(progress, _FIRST_LOOK_SHARE, 1))
 
     @property

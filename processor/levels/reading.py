@@ -57,8 +57,7 @@ def read_heights(path: PathLike, options: TableOptions = TableOptions()) -> Heig
     if is_netcdf(file):
         return _chosen(_stored_heights(file), file, options)
     table = read_table(file, _COLUMNS, options)
-    for note in table.notes:
-        warnings.warn(note, stacklevel=2)
+    table.warn_of_notes()
     columns = {**table.columns, **_by_datum(table, options)}
     columns["flag"] = _flags(table, columns, options)
     return _heights(columns, Provenance(source=str(file)))

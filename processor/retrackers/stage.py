@@ -47,9 +47,7 @@ def retrack(
     found = locate(
         waveforms, chosen, mask=mask, dem=dem, interferometry=interferometry, progress=progress
     )
-    step = {"retracker": chosen.name, **chosen.model_dump(mode="json")}
-    steps = {**waveforms.provenance.steps, "retrack": step}
-    provenance = waveforms.provenance.replace(steps=steps)
+    provenance = waveforms.provenance.after("retrack", chosen, retracker=chosen.name)
     if interferometry and waveforms.phase_rad is not None:
         provenance = provenance.after("interferometry", interferometry)
     return to_heights(waveforms, found).replace(provenance=provenance)

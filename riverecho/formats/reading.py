@@ -6,7 +6,7 @@ from pathlib import Path
 
 from riverecho.aliases import PathLike
 from riverecho.errors import InputError
-from riverecho.files import existing_file
+from riverecho.files import first_bytes
 from riverecho.formats import (
     cryosat2,
     cryosat2_binary,
@@ -139,8 +139,7 @@ def holds_bursts(path: PathLike) -> bool:
 
 def _is_cryosat2_binary(path: PathLike, wanted: str) -> bool:
     """Also refuses, by name, the other files that are often given in place of netCDF."""
-    with existing_file(path).open("rb") as stream:
-        start = stream.read(16)
+    start = first_bytes(path)
     for signature, found in _NOT_NETCDF.items():
         if start.startswith(signature):
             raise found.refusal(path, wanted)

@@ -8,11 +8,12 @@ import numpy as np
 
 from riverecho.aliases import PathLike
 from riverecho.earth import geodesic
-from riverecho.errors import InputError
-from riverecho.files import first_bytes, write_text
+from riverecho.errors import InputError, blaming
+from riverecho.files import write_text
 from riverecho.geography.centrelines import Centreline
 from riverecho.geography.masks import WaterMask
 from riverecho.geography.projections import from_map, local_crs, to_map
+from riverecho.geography.raster_files import is_tiff
 from riverecho.geography.stems import stem_of_lines, stem_of_mask
 from riverecho.geography.vector_files import has_shapes, read_shapes, vector_format
 from riverecho.tables import Column, read_table
@@ -22,7 +23,6 @@ _POINTS = (
     Column("lon", "longitude"),
     Column("chainage_m", unit="m", required=False),
 )
-_TIFF_STARTS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 
 
 def read_centreline(
@@ -34,12 +34,10 @@ def read_centreline(
     """
     if vector_format(path):
         line = _from_lines(path, layer)
-    elif first_bytes(path)[:4] in _TIFF_STARTS:
+    elif is_tiff(path):
         mask = WaterMask.read(path)
-        try:
+        with blaming(path):
             line = Centreline.through(*stem_of_mask(mask))
-        except InputError as error:
-            raise InputError(f"{path}: {error}") from None
         if upstream is None:
             line = line if line.lat[0] > line.lat[-1] else line.reversed()
             warnings.warn(

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from riverecho.aliases import PathLike
 from riverecho.errors import InputError
-from riverecho.files import atomic_path, existing_file
+from riverecho.files import atomic_path, existing_file, first_bytes
 from riverecho.geography.projections import LAT_LON, is_geographic, to_map, usable_crs
 
 Transform = tuple[float, float, float, float, float, float]
@@ -38,6 +38,11 @@ class Band(NamedTuple):
     def floats(self) -> NDArray[np.float32]:
         """The values, with NaN for voids."""
         return np.ma.filled(self.values.astype(np.float32, copy=False), np.nan)
+
+
+def is_tiff(path: PathLike) -> bool:
+    """Whether the file starts as a TIFF or a BigTIFF does."""
+    return first_bytes(path).startswith((b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"))
 
 
 def read_band(path: PathLike, band: int = 1, bounds: Bounds | None = None) -> Band:

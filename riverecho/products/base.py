@@ -36,9 +36,9 @@ class Provenance(Settings):
     steps: dict[str, Any] = {}  # noqa: RUF012  (pydantic copies defaults)
     """The settings of each stage so far, by the stage's name."""
 
-    def after(self, step: str, settings: Settings) -> "Provenance":
-        """This history with one more stage."""
-        return self.replace(steps={**self.steps, step: settings.model_dump(mode="json")})
+    def after(self, step: str, settings: Settings, **names: str) -> "Provenance":
+        """This history with one more stage. ``names`` say which method the settings are of."""
+        return self.replace(steps={**self.steps, step: names | settings.model_dump(mode="json")})
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from riverecho import __version__
 from riverecho.aliases import PathLike
-from riverecho.errors import InputError
+from riverecho.errors import InputError, blaming
 from riverecho.files import atomic_path, existing_file, first_bytes
 from riverecho.products.base import Product, Variable, stored_name
 
@@ -117,10 +117,8 @@ def read(cls: type[_P], path: PathLike, rows: slice = slice(None)) -> _P:
                 by_record = declared.dims[:1] == (cls.record_dim(),)
                 fields[name] = _decode(stored[rows if by_record else ...], declared)
         attributes = {name: dataset.getncattr(name) for name in dataset.ncattrs()}
-    try:
+    with blaming(path):
         return cls.assemble(fields, attributes)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
 
 
 def _check_kind(cls: type[Product], dataset: Any, path: PathLike) -> None:

@@ -1,5 +1,6 @@
 """A table once read: typed columns that remember the line each row came from."""
 
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -45,6 +46,12 @@ class Table:
     def error(self, row: int | np.integer[Any], message: str) -> InputError:
         """An error about one row, for the caller to raise."""
         return InputError(f"{self.place(row)}: {message}")
+
+    def warn_of_notes(self) -> "Table":
+        """Give each note as a warning, and return the table."""
+        for note in self.notes:
+            warnings.warn(note, stacklevel=3)
+        return self
 
     def select(self, rows: BoolArray | IntArray) -> "Table":
         """The table of some rows."""
