@@ -82,4 +82,4 @@ def _unit(bursts: Bursts) -> str:
 
 
 def _title(bursts: Bursts) -> str:
-    return f"One burst of {bursts.instrument.name} ({style.origin(bursts)})"
+    return f"One burst of {style.plain(bursts.instrument.name)} ({style.origin(bursts)})"

@@ -3,15 +3,22 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from experiments.figures.flow import plain
-from experiments.figures.style import BLACK, BLUE, GREY, ORANGE, date_axis, new_figure
+from experiments.figures.style import (
+    BLACK,
+    BLUE,
+    GREY,
+    LEGEND_BELOW,
+    ORANGE,
+    date_axis,
+    new_figure,
+    plain,
+)
 from hydrodynamics import Reach
 from hydrodynamics.calibration import GaugeFit, LevelFit
 from riverecho.aliases import BoolArray, FloatArray
 from riverecho.timescales import to_datetime64
 
 _STAGES = (("Before", ORANGE), ("After", BLUE))
-_LEGEND = {"loc": "outside lower center", "ncols": 4, "frameon": False}
 _DETAIL_READINGS = 500
 
 
@@ -31,7 +38,7 @@ def gauge_figure(fit: GaugeFit) -> Figure:
         axes.set_ylabel("Discharge (m³/s)")
         date_axis(axes)
     panels[0, 0].set_title(f"Discharge at {plain(fit.name)}")
-    figure.legend(*panels[0, 0].get_legend_handles_labels(), **_LEGEND)
+    figure.legend(*panels[0, 0].get_legend_handles_labels(), **LEGEND_BELOW)
     return figure
 
 
@@ -49,7 +56,7 @@ def misfit_figure(before: LevelFit, after: LevelFit, used: BoolArray) -> Figure:
     lower.axhline(0, color=BLACK, linewidth=0.6)
     upper.set(ylabel="Level (m)", title="Step 1: the mean profile")
     lower.set(xlabel="Chainage (km)", ylabel="Observed less modelled (m)")
-    figure.legend(**_LEGEND)
+    figure.legend(**LEGEND_BELOW)
     return figure
 
 
@@ -64,7 +71,7 @@ def amplitude_figure(
         axes.plot(km, values, ".-", color=colour, label=label)
     axes.set(xlabel="Chainage (km)", ylabel="Annual amplitude (m)", ylim=(0, None))
     axes.set_title("Step 2: the amplitudes at virtual stations")
-    figure.legend(**_LEGEND)
+    figure.legend(**LEGEND_BELOW)
     return figure
 
 

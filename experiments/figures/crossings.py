@@ -17,6 +17,7 @@ from experiments.figures.style import (
     date_axis,
     new_figure,
     origin,
+    plain,
 )
 from processor.levels import AnnualCycle, Editing, WaterSurface, observe
 from processor.levels.datums import on_one_datum
@@ -38,7 +39,7 @@ def observations_figure(observations: Observations) -> Figure:
     place = time if shown.chainage_m is None else shown.chainage_m / 1e3
     missions = np.full(len(shown), "") if shown.mission is None else shown.mission
     for name in np.unique(missions):
-        rows, label = missions == name, name.replace("$", r"\$") or "unnamed"
+        rows, label = missions == name, plain(name) or "unnamed"
         axes[0].plot(place[rows], shown.level_m[rows], ".", ms=4, label=label)
         if river:
             axes[1].plot(time[rows], place[rows], ".", ms=3)

@@ -3,17 +3,21 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from experiments.figures.style import BLACK, BLUE, COLOURS, SKY, date_axis, new_figure, origin
+from experiments.figures.style import (
+    BLACK,
+    BLUE,
+    COLOURS,
+    SKY,
+    date_axis,
+    new_figure,
+    origin,
+    plain,
+)
 from hydrodynamics import RiverModel, Run
 from riverecho.products.flow import Flow
 from riverecho.timescales import to_datetime64
 
 __all__ = ["flow_figure"]
-
-
-def plain(name: str) -> str:
-    """A user's name for something, safe from matplotlib's mathematics and hidden labels."""
-    return name.replace("$", r"\$").lstrip("_")
 
 
 def flow_figure(flow: Flow) -> Figure:
@@ -24,7 +28,8 @@ def flow_figure(flow: Flow) -> Figure:
         station = flow.at(name)
         time, lowest_m = to_datetime64(station.time_s), station.level_m.min()
         lowest = f" (lowest {lowest_m:.2f} m)" if np.isfinite(lowest_m) else ""
-        upper.plot(time, station.discharge_m3s, label=plain(name) + lowest)
+        # A legend hides a label that starts with an underscore.
+        upper.plot(time, station.discharge_m3s, label=plain(name).lstrip("_") + lowest)
         lower.plot(time, station.level_m - lowest_m)
     some = f", first {len(shown)} stations" if len(shown) < len(flow.stations) else ""
     upper.set(ylabel="Discharge (m³/s)", title=f"Flow ({origin(flow)}{some})")

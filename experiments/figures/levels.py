@@ -10,11 +10,13 @@ from experiments.figures.style import (
     BLACK,
     BLUE,
     GREY,
+    LEGEND_BELOW,
     ORANGE,
     RED,
     date_axis,
     new_figure,
     origin,
+    plain,
 )
 from processor.levels import Agreement, LevelSeries, seasonal_test
 from riverecho.aliases import BoolArray
@@ -24,7 +26,6 @@ from riverecho.timescales import to_datetime64
 
 __all__ = ["series_figure"]
 
-_LEGEND = {"loc": "outside lower center", "ncols": 4, "frameon": False}
 _MOST_DRAWN = 20_000
 
 
@@ -41,7 +42,7 @@ def levels_figure(levels: Levels) -> Figure:
     """A series with its 90% band."""
     figure, axes = new_figure()
     _draw_levels(axes, levels)
-    figure.legend(**_LEGEND)
+    figure.legend(**LEGEND_BELOW)
     return figure
 
 
@@ -51,7 +52,7 @@ def series_figure(series: LevelSeries) -> Figure:
     _draw_levels(axes, series.levels)
     moved = "" if series.levels.chainage_m is None else ", moved here"
     _draw_crossings(axes, series.relocated, series.outlier, f"Crossings{moved}")
-    figure.legend(**_LEGEND)
+    figure.legend(**LEGEND_BELOW)
     return figure
 
 
@@ -66,7 +67,7 @@ def seasonal_test_figure(observations: Observations) -> Figure:
     _draw_crossings(axes, observations, test.outlier, "Crossings")
     axes.set(ylabel=level_label(observations), title=f"Outlier test: {origin(observations)}")
     date_axis(axes)
-    figure.legend(**_LEGEND)
+    figure.legend(**LEGEND_BELOW)
     return figure
 
 
@@ -91,13 +92,13 @@ def agreement_figure(agreement: Agreement, ours: str, reference: str) -> Figure:
     bottom.plot(time, agreement.error_m[rows], color=RED, label="Difference", **style)
     bottom.set_ylabel("Difference (m)")
     date_axis(bottom)
-    figure.legend(**_LEGEND)
+    figure.legend(**LEGEND_BELOW)
     return figure
 
 
 def offsets_figure(offsets: Mapping[str, tuple[float, float]]) -> Figure:
     """How much higher each mission reads than the first."""
-    names = [name.replace("$", r"\$") or "unnamed" for name in offsets]
+    names = [plain(name) or "unnamed" for name in offsets]
     offset_m, sigma_m = np.transpose(list(offsets.values()))
     figure, axes = new_figure(height=1.5 + 0.3 * len(names))
     axes.axvline(0, color=GREY, lw=0.8)

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from experiments.figures.style import BLACK, BLUE, HEIGHT_MAP, ORANGE, RED, new_figure
+from experiments.figures.style import BLACK, BLUE, HEIGHT_MAP, ORANGE, RED, new_figure, plain
 from processor.masks import compare_masks
 from processor.masks.scores import outcomes
 from riverecho.aliases import IntArray
@@ -56,7 +56,7 @@ def mask_figure(
         axes.set_title(f"Never seen: {np.mean(clear_views == 0):.1%}")
     if reference is not None:
         _draw_errors(panels.pop(0), mask, reference)
-    figure.suptitle(title.replace("$", r"\$"))
+    figure.suptitle(plain(title))
     return figure
 
 

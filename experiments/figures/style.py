@@ -26,6 +26,7 @@ POWER_MAP, HEIGHT_MAP, SIGNED_MAP, PHASE_MAP = "magma", "cividis", "RdBu_r", "tw
 
 _SUFFIXES = (".png", ".pdf", ".svg", ".jpg")
 DPI = 120
+LEGEND_BELOW = {"loc": "outside lower center", "ncols": 4, "frameon": False}
 
 
 def new_figure(
@@ -56,12 +57,16 @@ def decibels(power: ArrayLike, floor_db: float = -60.0) -> FloatArray:
     return 10 * np.log10(np.maximum(relative, 10 ** (floor_db / 10)))
 
 
+def plain(text: object) -> str:
+    """A user's words, in which a dollar sign must not start matplotlib's mathematics."""
+    return str(text).replace("$", r"\$")
+
+
 def origin(product: Product) -> str:
     """For a title: "simulated", or the name of the file that the product came from."""
     if product.provenance.simulated:
         return "simulated"
-    # A dollar sign would start matplotlib's mathematics.
-    return Path(product.provenance.source).name.replace("$", r"\$") or "user's data"
+    return plain(Path(product.provenance.source).name) or "user's data"
 
 
 def save_figure(figure: Figure, path: PathLike) -> None:

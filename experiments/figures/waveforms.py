@@ -143,4 +143,5 @@ def _draw_gates(
 
 def _title(waveforms: Waveforms) -> str:
     method = waveforms.formation.method.replace("delay-doppler", "delay/Doppler")
-    return f"{waveforms.instrument.name}, {method} waveforms ({style.origin(waveforms)})"
+    name = style.plain(waveforms.instrument.name)
+    return f"{name}, {method} waveforms ({style.origin(waveforms)})"
