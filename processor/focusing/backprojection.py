@@ -6,9 +6,9 @@ under the point. It is a thousand times slower than ``focus``, and is meant to b
 
 import numpy as np
 
+from processor.focusing.doppler import pulse_times_s
 from processor.focusing.ground import GroundPoints
 from processor.focusing.settings import FullyFocused
-from processor.focusing.surface import pulse_times_s
 from processor.focusing.tapers import taper, taper_at
 from riverecho.aliases import ComplexArray, FloatArray
 from riverecho.earth import LIGHT_SPEED_M_S, local_axes

@@ -15,13 +15,13 @@ import numpy as np
 
 from processor.focusing.beams import needed_by, steer
 from processor.focusing.blocks import Block
+from processor.focusing.doppler import closing_doppler_hz, pulse_times_s
 from processor.focusing.ground import GroundPoints
 from processor.focusing.looks import Looks, choose_looks
 from processor.focusing.multilooking import mean_power, to_waveforms, with_stack_shape
 from processor.focusing.ramps import ramped
 from processor.focusing.settings import LONGEST_AVERAGE_M, FullyFocused
 from processor.focusing.stacks import compress, gate_offsets_m
-from processor.focusing.surface import closing_doppler_hz, pulse_times_s
 from riverecho.aliases import ComplexArray, FloatArray, IntArray
 from riverecho.earth import LIGHT_SPEED_M_S, MEAN_RADIUS_M, local_axes, to_geodetic
 from riverecho.instruments import Instrument

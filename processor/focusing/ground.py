@@ -6,8 +6,9 @@ beside it; its window is then shortened to what it would be from straight above.
 
 import numpy as np
 
+from processor.focusing.doppler import beam_step_m_s
 from processor.focusing.orbit import nearest, passes, state_at
-from processor.focusing.settings import DelayDoppler, Focusing, beam_step_m_s
+from processor.focusing.settings import DelayDoppler, Focusing
 from processor.focusing.surface import Surface
 from riverecho.aliases import FloatArray, IntArray
 from riverecho.earth import (
@@ -77,7 +78,7 @@ def overhead_times(surface: Surface, settings: Focusing) -> tuple[FloatArray, Fl
     )
     if len(clock_s) == 0:
         raise InputError(
-            f"{_source(surface)}: no ground point lies in the stretch asked for; widen it"
+            f"{surface.source}: no ground point lies in the stretch asked for; widen it"
         )
     across_track_m = np.zeros(len(clock_s))
     if place:
@@ -161,7 +162,7 @@ def _spaced(one_pass: Surface, settings: Focusing, place_s: float | None) -> Flo
     first, last = np.interp([start_s, end_s], clock_s, count)
     if last - first > _MOST_POINTS:
         raise InputError(
-            f"{_source(one_pass)}: that posting would make {last - first:,.0f} waveforms; "
+            f"{one_pass.source}: that posting would make {last - first:,.0f} waveforms; "
             "space them further apart, or keep only a stretch of the track"
         )
     whole = np.arange(np.ceil(first - _ROUNDING), np.floor(last + _ROUNDING) + 1)
@@ -196,7 +197,7 @@ def _abeam_of(surface: Surface, lat: float, lon: float) -> tuple[float, float]:
     if abs(ahead_m[0]) > 1 or np.linalg.norm(offset_m) > _FURTHEST_ACROSS_M:
         first, last = (f"{surface.lat[k]:.4f},{surface.lon[k]:.4f}" for k in (0, -1))
         raise InputError(
-            f"{_source(surface)}: the satellite does not pass {lat:g},{lon:g}, which is "
+            f"{surface.source}: the satellite does not pass {lat:g},{lon:g}, which is "
             f"{distance_m[closest] / 1e3:,.1f} km from its track; give a latitude and longitude "
             f"between {first} and {last}"
         )
@@ -238,7 +239,3 @@ def _track_axes(
     right = np.cross(velocity_m_s, up)
     right /= np.linalg.norm(right, axis=1, keepdims=True)
     return np.cross(up, right), right
-
-
-def _source(surface: Surface) -> str:
-    return surface.provenance.source or "the bursts"

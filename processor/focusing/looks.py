@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from processor.focusing.doppler import closing_doppler_hz, doppler_range_m
 from processor.focusing.ground import GroundPoints
 from processor.focusing.orbit import PASS_BREAK_S, nearest
 from processor.focusing.settings import DelayDoppler, Focusing
-from processor.focusing.surface import Surface, closing_doppler_hz, doppler_range_m
+from processor.focusing.surface import Surface
 from processor.focusing.tapers import taper_at
 from riverecho.aliases import BoolArray, FloatArray, IntArray
 from riverecho.earth import local_axes

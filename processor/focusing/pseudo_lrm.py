@@ -7,12 +7,12 @@ only about one pulse in nine is a fresh look at the surface.
 import numpy as np
 
 from processor.focusing.blocks import Block
+from processor.focusing.doppler import doppler_range_m, pulse_times_s
 from processor.focusing.ground import GroundPoints
 from processor.focusing.looks import choose_looks
 from processor.focusing.multilooking import mean_power, to_waveforms
 from processor.focusing.settings import PseudoLrm
 from processor.focusing.stacks import compress
-from processor.focusing.surface import doppler_range_m, pulse_times_s
 from riverecho.earth import local_axes
 from riverecho.products import Waveforms
 

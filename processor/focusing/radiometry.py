@@ -9,8 +9,8 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import erf
 
+from processor.focusing.doppler import nominal_beam_m
 from processor.focusing.looks import Looks
-from processor.focusing.settings import nominal_beam_m
 from processor.focusing.surface import leading_edge
 from processor.focusing.tapers import taper
 from riverecho.aliases import FloatArray

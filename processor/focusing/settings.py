@@ -14,6 +14,7 @@ from pydantic import (
     model_validator,
 )
 
+from processor.focusing.doppler import NOMINAL_SPEED_M_S, nominal_beam_m
 from riverecho.earth import MEAN_RADIUS_M
 from riverecho.instruments import Instrument
 from riverecho.products.waveforms import Formation, Window
@@ -26,7 +27,6 @@ Longitude = Annotated[float, Field(ge=-180, le=360)]
 _ATBD_LOOKS = {"sar": 79, "sarin": 59}
 _PULSE_LIMITED_HZ = 20
 _FULLY_FOCUSED_SPACING_M = 10.0
-_NOMINAL_SPEED_M_S = 7500.0
 LONGEST_AVERAGE_M = 400.0
 
 
@@ -122,7 +122,7 @@ class DelayDoppler(Focusing):
             return _ATBD_LOOKS[instrument.mode]
         if self.looks != "all":
             return self.looks
-        ground_speed_m_s = _NOMINAL_SPEED_M_S / (1 + instrument.altitude_m / MEAN_RADIUS_M)
+        ground_speed_m_s = NOMINAL_SPEED_M_S / (1 + instrument.altitude_m / MEAN_RADIUS_M)
         fan_m = instrument.pulses * nominal_beam_m(instrument)
         return max(1, int(fan_m / (ground_speed_m_s * instrument.burst_interval_s)))
 
@@ -173,7 +173,7 @@ class FullyFocused(Focusing):
         return ground_speed_m_s / _FULLY_FOCUSED_SPACING_M
 
     def margin_s(self) -> float:
-        return LONGEST_AVERAGE_M / _NOMINAL_SPEED_M_S
+        return LONGEST_AVERAGE_M / NOMINAL_SPEED_M_S
 
 
 class PseudoLrm(Focusing):
@@ -200,12 +200,3 @@ class PseudoLrm(Focusing):
 METHODS: dict[str, type[Focusing]] = {
     method.name: method for method in (DelayDoppler, FullyFocused, PseudoLrm)
 }
-
-
-def beam_step_m_s(instrument: Instrument) -> float:
-    """The closing speed between adjacent Doppler beams: over the speed, their angle (Eq. 4)."""
-    return instrument.wavelength_m * instrument.prf_hz / (2 * instrument.pulses)
-
-
-def nominal_beam_m(instrument: Instrument) -> float:
-    return instrument.altitude_m * beam_step_m_s(instrument) / _NOMINAL_SPEED_M_S

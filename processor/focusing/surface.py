@@ -10,6 +10,7 @@ import numpy as np
 from scipy import fft
 
 from processor.focusing.calibration import apply_cal2, calibrate_telemetry, pulse_factors
+from processor.focusing.doppler import closing_doppler_hz, doppler_range_m, pulse_times_s
 from processor.focusing.orbit import PASS_BREAK_S, steady_clock
 from processor.focusing.settings import DelayDoppler, Focusing
 from processor.retrackers.edges import Spans, crossing, rectangle
@@ -54,6 +55,11 @@ class Surface(Telemetry):
     spike_m: FloatArray = variable("record", "m", "range of a specular peak from mid-window")
 
     @property
+    def source(self) -> str:
+        """What to call the bursts in a message."""
+        return self.provenance.source or "the bursts"
+
+    @property
     def live(self) -> IntArray:
         """The indices of the records that hold a signal."""
         return np.flatnonzero(self.flag == Flag.OK)
@@ -86,23 +92,6 @@ def first_look_surface(
 def bursts_per_block(instrument: Instrument, settings: Focusing) -> int:
     burst_bytes = 8 * instrument.channels * instrument.pulses * instrument.samples
     return max(1, int(settings.block_megabytes * 1e6 / burst_bytes))
-
-
-def pulse_times_s(instrument: Instrument) -> FloatArray:
-    """When each pulse is sent, from the middle of its burst."""
-    return (np.arange(instrument.pulses) - (instrument.pulses - 1) / 2) / instrument.prf_hz
-
-
-def closing_doppler_hz(
-    instrument: Instrument, velocity_m_s: FloatArray, direction: FloatArray
-) -> FloatArray:
-    """The Doppler shift of a fixed target that lies along a unit vector."""
-    return 2 * np.vecdot(velocity_m_s, direction) / instrument.wavelength_m
-
-
-def doppler_range_m(instrument: Instrument, doppler_hz: FloatArray) -> FloatArray:
-    """How much further a target seems, since a chirp cannot tell Doppler shift from delay."""
-    return doppler_hz * instrument.pulse_length_s * instrument.range_resolution_m
 
 
 def leading_edge(power: FloatArray) -> FloatArray:
@@ -197,7 +186,7 @@ def _constant(iq: ComplexArray) -> BoolArray:
 
 
 def _on_one_orbit(surface: Surface, max_gap_s: float) -> Surface:
-    count, source = len(surface), surface.provenance.source or "the bursts"
+    count, source = len(surface), surface.source
     surface = surface[surface.flag != Flag.BAD_RECORD]
     rows, clock_s = steady_clock(
         surface.time_s, surface.position_m, surface.velocity_m_s, max_gap_s
