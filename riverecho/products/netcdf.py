@@ -68,13 +68,6 @@ def product_kind(path: PathLike) -> str | None:
         return getattr(dataset, _KIND, None)
 
 
-def record_count(cls: type[Product], path: PathLike) -> int:
-    """The length of a stored product, without reading its arrays."""
-    with open_netcdf(path) as dataset:
-        _check_kind(cls, dataset, path)
-        return len(dataset.dimensions[cls.record_dim()])
-
-
 def global_attributes(product: Product) -> dict[str, Any]:
     origin = "simulated" if product.provenance.simulated else "real or user-supplied"
     attributes = {

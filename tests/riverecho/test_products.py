@@ -44,7 +44,7 @@ def test_bursts_come_back_from_netcdf_bit_for_bit(tmp_path, seed):
 def test_blocks_make_the_same_file_as_one_piece_and_can_be_read_alone(tmp_path):
     bursts = random_bursts(0, count=7)
     netcdf.write([bursts[:3], bursts[3:]], tmp_path / "b.nc")
-    assert netcdf.record_count(Bursts, tmp_path / "b.nc") == 7
+    assert len(Bursts.load(tmp_path / "b.nc")) == 7
     assert_same(Bursts.load(tmp_path / "b.nc", slice(2, 5)), bursts[2:5])
 
 

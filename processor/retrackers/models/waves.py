@@ -12,8 +12,3 @@ def wave_height_m(variance_cells: FloatArray, cell_m: float) -> FloatArray:
     and so is the height: clipping it at zero would bias both it and the range.
     """
     return 4 * cell_m * np.sign(variance_cells) * np.sqrt(np.abs(variance_cells))
-
-
-def wave_variance_cells(height_m: FloatArray | float, cell_m: float) -> FloatArray:
-    """The inverse of ``wave_height_m``."""
-    return np.sign(height_m) * (np.asarray(height_m) / (4 * cell_m)) ** 2
