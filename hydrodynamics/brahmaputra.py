@@ -162,10 +162,10 @@ def irregular_river(seed: int) -> River:
     smooth = regular.main.sections
     assert isinstance(smooth, ShapedSections)
     chainage_m = np.arange(smooth.chainage_m[0], smooth.chainage_m[-1] + 1, 10e3)
-    random = np.random.default_rng(seed)
+    rng = np.random.default_rng(seed)
 
     def wander(spread: float, sections: float) -> FloatArray:
-        noise = gaussian_filter1d(random.standard_normal(chainage_m.size), sections)
+        noise = gaussian_filter1d(rng.standard_normal(chainage_m.size), sections)
         return spread * noise / noise.std()
 
     side_slope = np.interp(chainage_m, smooth.chainage_m, smooth.side_slope)

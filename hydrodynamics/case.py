@@ -19,7 +19,7 @@ from riverecho.errors import InputError
 from riverecho.settings import Settings
 from riverecho.timescales import seconds, to_iso
 
-_MAX_OUTPUT_ROWS = 2e7
+_MOST_OUTPUT_ROWS = 2e7
 
 
 class Schedule(Settings):
@@ -149,7 +149,7 @@ class Case:
         """From the start, by the output step, and the end itself."""
         step_s = self.schedule.output_step_s or self.schedule.step_s
         count = np.ceil((self.end_s - self.start_s) / step_s - 1e-9)
-        if (rows := count * max(len(self.river.stations), 1)) > _MAX_OUTPUT_ROWS:
+        if (rows := count * max(len(self.river.stations), 1)) > _MOST_OUTPUT_ROWS:
             raise InputError(f"the output would have {rows:,.0f} rows; raise output_step_s")
         return np.append(self.start_s + step_s * np.arange(max(count, 1)), self.end_s)
 

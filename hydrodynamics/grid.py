@@ -16,7 +16,7 @@ from hydrodynamics.network import SAME_PLACE_M, Reach, River
 from riverecho.aliases import FloatArray, IntArray
 from riverecho.errors import InputError
 
-MAX_NODES = 100_000
+MOST_NODES = 100_000
 
 
 class Entries(NamedTuple):
@@ -203,10 +203,10 @@ def _node_chainages(
         raise InputError(f"spacing_m is {spacing_m}; give a distance above 0")
     fixed = [_fixed_points(river, reach) for reach in reaches]
     cuts = [np.maximum(np.ceil(np.diff(each) / spacing_m - 1e-9), 1) * refinement for each in fixed]
-    if (count := sum(each.sum() + 1 for each in cuts)) > MAX_NODES:
+    if (count := sum(each.sum() + 1 for each in cuts)) > MOST_NODES:
         raise InputError(
             f"a spacing of {spacing_m / refinement:g} m makes {count:,.0f} nodes, and the limit "
-            f"is {MAX_NODES:,}; raise spacing_m"
+            f"is {MOST_NODES:,}; raise spacing_m"
         )
     return [
         np.interp(np.arange(links.sum() + 1), np.append(0, links.cumsum()), points)

@@ -19,7 +19,7 @@ from riverecho.errors import InputError
 from riverecho.parallel import thread_map
 from riverecho.timescales import to_iso
 
-_MAX_RECORDED_VALUES = 2.5e8
+_MOST_RECORDED_VALUES = 2.5e8
 _THREADED_WORK = 5e4
 """Fewer node-steps than this are over before threads have started."""
 
@@ -192,7 +192,7 @@ class RiverModel:
         progress: Progress | None = None,
     ) -> list[Outcome]:
         self._check(state, forcing)
-        if (values := 2.0 * time_s.size * kept.size * state.members) > _MAX_RECORDED_VALUES:
+        if (values := 2.0 * time_s.size * kept.size * state.members) > _MOST_RECORDED_VALUES:
             raise InputError(f"the record would take {values * 8e-9:.1f} GB; ask for fewer times")
         plan = plan_steps(
             state.time_s, time_s, forcing.time_s, self.step_s, kept, self._tolerance_m

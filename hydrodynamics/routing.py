@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hydrodynamics.case import Case, Series
-from hydrodynamics.grid import MAX_NODES, Grid
+from hydrodynamics.grid import MOST_NODES, Grid
 from hydrodynamics.model import RiverModel
 from hydrodynamics.network import GivenLevel, RatingCurve
 from hydrodynamics.run import Run, StepFailure
@@ -22,9 +22,9 @@ from riverecho.timescales import to_iso
 _STEP_SHARE_OF_TOLERANCE = 0.2
 _PEAK_SHARE_PER_METRE = 0.15
 """Turns the tolerance in level into one in discharge: 1 cm goes with 0.15% of the peak."""
-_MAX_REFINEMENT = 64
-_MAX_CHECKING_NODE_STEPS = 1e8
-_MAX_NODE_STEPS = 1e11
+_MOST_REFINEMENT = 64
+_MOST_CHECKING_NODE_STEPS = 1e8
+_MOST_NODE_STEPS = 1e11
 _DRY_M, _IMPLAUSIBLE_DEPTH_M = 1e-3, 150.0
 
 
@@ -96,7 +96,7 @@ def _run(
         tolerance_m=tolerance_m,
         refinement=refinement,
     )
-    if (work := len(model.grid) * (case.end_s - case.start_s) / schedule.step_s) > _MAX_NODE_STEPS:
+    if (work := len(model.grid) * (case.end_s - case.start_s) / schedule.step_s) > _MOST_NODE_STEPS:
         raise InputError(
             f"the run needs {work:.1g} node-steps, which is hours; raise step_s or spacing_m"
         )
@@ -107,8 +107,8 @@ def _run(
 
 def _can_halve(model: RiverModel, run: Run, refinement: int) -> bool:
     nodes = 2 * len(model.grid)
-    affordable = nodes <= MAX_NODES and nodes * run.steps <= _MAX_CHECKING_NODE_STEPS
-    return affordable and refinement < _MAX_REFINEMENT
+    affordable = nodes <= MOST_NODES and nodes * run.steps <= _MOST_CHECKING_NODE_STEPS
+    return affordable and refinement < _MOST_REFINEMENT
 
 
 def _unchecked(case: Case, refinement: int, error_m: float | None) -> str:

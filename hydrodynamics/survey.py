@@ -19,7 +19,7 @@ from hydrodynamics.sections import Hydraulics, Panel, check_chainage, combine
 from riverecho.aliases import FloatArray
 from riverecho.errors import InputError
 
-_MAX_CORNERS = 80
+_MOST_CORNERS = 80
 
 
 class _Strip(NamedTuple):
@@ -151,7 +151,7 @@ class SurveyedSections:
 
     def corner_depths_m(self, chainage_m: FloatArray) -> FloatArray:
         corners = [np.unique(each.depth_m) for each in self.surveys]
-        picks = np.linspace(0, 1, min(max(map(len, corners)), _MAX_CORNERS))
+        picks = np.linspace(0, 1, min(max(map(len, corners)), _MOST_CORNERS))
         even = np.array([np.quantile(each, picks, method="nearest") for each in corners])
         above = np.searchsorted(self.chainage_m[1:-1], chainage_m)
         return np.hstack([even[above], even[above + 1]])

@@ -130,13 +130,13 @@ class Flight:
         cycle_s = np.bincount(cycle, time_s) / np.bincount(cycle)
         top_m, echoes = self._tracking_echoes(cycle_s, scatterers)
         aims_m = self._aims_m(cycle_s)
-        random = generator(plan.seed, "tracker", first)
+        rng = generator(plan.seed, "tracker", first)
         states = []
         for index, echo_w in enumerate(echoes):
             height_m = loop.height_m(echo_w, top_m) if aims_m is None else aims_m[index]
             gain_db = electronics.next_gain_db(in_window(echo_w, top_m, height_m, instrument).sum())
             if aims_m is None:
-                loop.update(echo_w, top_m, random)
+                loop.update(echo_w, top_m, rng)
             states.append((height_m, gain_db, loop.locked))
         tracked_m, gain_db, locked = np.array(states)[cycle].T
         held_s = time_s if instrument.mode == "lrm" else cycle_s[cycle]
@@ -194,8 +194,8 @@ class Flight:
             for view, out in zip(views[rows], iq[rows], strict=True):
                 synthesiser(scatterers, view, out)
             record = kept[rows.start]
-            random = generator(self._plan.seed, "noise", first + record)
-            clipped[kept[rows]] = electronics.digitise(iq[rows], records.gain_db[record], random)
+            rng = generator(self._plan.seed, "noise", first + record)
+            clipped[kept[rows]] = electronics.digitise(iq[rows], records.gain_db[record], rng)
 
         starts = np.flatnonzero(np.diff(kept // self._per_cycle, prepend=-1))
         cycles = map(slice, starts, [*starts[1:], None])
@@ -215,8 +215,8 @@ class Flight:
 
         def make(row: int) -> None:
             echo_w = pulse_limited_echo(instrument, scatterers, views[row * count :][:count])
-            random = generator(self._plan.seed, "noise", first + kept[row])
-            power[row] = electronics.average(*echo_w, random)
+            rng = generator(self._plan.seed, "noise", first + kept[row])
+            power[row] = electronics.average(*echo_w, rng)
 
         jobs: list[_Job] = [partial(make, row) for row in range(kept.size)]
         return _Work(jobs, power, np.zeros(records.time_s.size))

@@ -62,7 +62,7 @@ def render_image(plan: Plan, imaging: Imaging = Imaging()) -> tuple[Image, Water
     grid = MapGrid(world.track.frame, (world.flown_m, plan.survey.half_width_m), imaging.cell_m)
     bands = np.empty((3, *grid.shape), dtype=np.float32)
     water, flagged = np.empty((2, *grid.shape), dtype=bool)
-    weather, random = Noise(imaging.seed), generator(imaging.seed, "image")
+    weather, rng = Noise(imaging.seed), generator(imaging.seed, "image")
     for rows in grid.strips():
         x, y = grid.centres(rows)
         light, is_water = _reflectance(world.landscape, x, y, grid.cell_m, imaging.turbidity)
@@ -70,7 +70,7 @@ def render_image(plan: Plan, imaging: Imaging = Imaging()) -> tuple[Image, Water
         ahead_m, aside_m = _SHADOW_OFFSET_M
         shadow = _cloud_cover(weather, x + ahead_m, y + aside_m, imaging.cloud_share)
         light *= 1 - _SUNLIGHT * shadow
-        light += (_CLOUD - light) * cloud + random.normal(0, imaging.noise, light.shape)
+        light += (_CLOUD - light) * cloud + rng.normal(0, imaging.noise, light.shape)
         bands[:, rows] = np.maximum(light, 1e-4).reshape(3, -1, grid.shape[1])
         water[rows] = is_water.reshape(-1, grid.shape[1])
         flagged[rows] = ((cloud > 0.1) | (shadow > 0.5)).reshape(-1, grid.shape[1])

@@ -9,7 +9,7 @@ from hydrodynamics.runoff import NamParameters
 from riverecho.settings import Settings
 from riverecho.tables import TableOptions
 
-MAX_MANNING_N = 1.0
+LARGEST_MANNING_N = 1.0
 """Anything larger is Strickler's coefficient, its reciprocal, given by mistake."""
 
 
@@ -25,7 +25,7 @@ _NumberOrTable = Annotated[float | str, BeforeValidator(_number_or_text)]
 class ReachKeys(Settings):
     name: str = Field(min_length=1)
     sections: str
-    manning_n: float | None = Field(None, gt=0, le=MAX_MANNING_N)
+    manning_n: float | None = Field(None, gt=0, le=LARGEST_MANNING_N)
     """For the whole reach, in place of the table's column."""
     inflow: _NumberOrTable | None = None
     """At the upstream end, in m³/s."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from hydrodynamics.case import Series
 from hydrodynamics.network import RatingCurve
-from hydrodynamics.river_file.keys import MAX_MANNING_N
+from hydrodynamics.river_file.keys import LARGEST_MANNING_N
 from hydrodynamics.runoff import Weather
 from hydrodynamics.sections import Sections, ShapedSections
 from hydrodynamics.survey import Survey, SurveyedSections
@@ -60,7 +60,7 @@ def read_sections(path: Path, options: TableOptions, manning_n: float | None = N
     _require(table, needed + ["manning_n"] * (manning_n is None))
     for name in ("manning_n", "floodplain_n"):
         values = table.get(name, np.zeros(0))
-        for row in np.flatnonzero((values <= 0) | (values > MAX_MANNING_N))[:1]:
+        for row in np.flatnonzero((values <= 0) | (values > LARGEST_MANNING_N))[:1]:
             raise table.error(row, f"{name} is {values[row]:g}; give Manning's n, such as 0.03")
     if surveyed:
         return _surveys(table.warn_of_notes(), manning_n)

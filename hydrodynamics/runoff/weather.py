@@ -99,23 +99,23 @@ def _one_year(
     def of(name: str) -> FloatArray:
         return np.array([getattr(each, name) for each in climates])
 
-    random = np.random.default_rng([seed, int(year.astype(int)) + 1970])
+    rng = np.random.default_rng([seed, int(year.astype(int)) + 1970])
     time_s = to_seconds(np.arange(year, year + 1, dtype="datetime64[D]"))
     day = np.arange(time_s.size)[:, None]
     from_peak = (day - of("wettest_day") + YEAR_DAYS / 2) % YEAR_DAYS - YEAR_DAYS / 2
     season = _DRY_SEASON_SHARE + np.exp(-0.5 * (from_peak / of("season_days")) ** 2)
     latent = sum(
-        np.sqrt(share) * _red_noise(random, (day.size, 1 if wide else len(climates)), memory)
+        np.sqrt(share) * _red_noise(rng, (day.size, 1 if wide else len(climates)), memory)
         for share, memory, wide in _RAIN_PARTS
     )
     wetness = _unit_rain(np.asarray(latent), wet_chance=0.1 + 0.7 * season)
-    yearly = np.exp(_YEARLY_SPREAD * random.standard_normal() - _YEARLY_SPREAD**2 / 2)
+    yearly = np.exp(_YEARLY_SPREAD * rng.standard_normal() - _YEARLY_SPREAD**2 / 2)
     rain = of("precipitation_mm") * season / season.sum(axis=0) * wetness * yearly
 
     def cycle(peak_day: float) -> FloatArray:
         return np.cos(2 * np.pi * (day - peak_day) / YEAR_DAYS)
 
-    anomaly_c = _TEMPERATURE_SPREAD_C * _red_noise(random, day.shape, _TEMPERATURE_MEMORY_DAYS)
+    anomaly_c = _TEMPERATURE_SPREAD_C * _red_noise(rng, day.shape, _TEMPERATURE_MEMORY_DAYS)
     temperature_c = of("temperature_c") + of("temperature_amplitude_c") * cycle(_WARMEST_DAY)
     evaporation = of("evaporation_mm") / YEAR_DAYS * (1 + 0.45 * cycle(_BRIGHTEST_DAY))
     return time_s, rain, evaporation, temperature_c + anomaly_c
@@ -129,11 +129,9 @@ def _unit_rain(latent: FloatArray, wet_chance: FloatArray) -> FloatArray:
     return np.maximum(latent - threshold, 0) ** 2 / mean
 
 
-def _red_noise(
-    random: np.random.Generator, shape: tuple[int, ...], memory_days: float
-) -> FloatArray:
+def _red_noise(rng: np.random.Generator, shape: tuple[int, ...], memory_days: float) -> FloatArray:
     """A stationary AR(1) process of unit variance along the first axis."""
     kept = np.exp(-1 / memory_days)
-    shocks = random.standard_normal(shape)
+    shocks = rng.standard_normal(shape)
     shocks[1:] *= np.sqrt(1 - kept**2)
     return lfilter([1.0], [1.0, -kept], shocks, axis=0)

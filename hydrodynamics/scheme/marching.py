@@ -13,7 +13,7 @@ from riverecho.aliases import FloatArray, IntArray, Progress
 from riverecho.errors import InputError
 from riverecho.timescales import to_iso
 
-_MAX_STEPS = 5e7
+_MOST_STEPS = 5e7
 _NODE_STEPS_PER_CALL = 5e6
 """Compiled code cannot be interrupted or report progress, so it is called in portions."""
 
@@ -53,7 +53,7 @@ def plan_steps(
     inner_s = forcing_s[(forcing_s > start_s) & (forcing_s < output_s[-1])]
     fixed_s = np.unique(np.concatenate([[start_s], output_s, inner_s]))
     counts = np.maximum(np.ceil(np.diff(fixed_s) / step_s - 1e-9), 1)
-    if counts.sum() > _MAX_STEPS:
+    if counts.sum() > _MOST_STEPS:
         raise InputError(f"the run would take {counts.sum():,.0f} steps; raise step_s")
     positions = np.append(0, counts.cumsum())
     edges_s = np.interp(np.arange(positions[-1] + 1), positions, fixed_s)

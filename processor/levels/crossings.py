@@ -12,7 +12,7 @@ import numpy as np
 from processor.levels.datums import on_one_datum
 from processor.levels.editing import RULES, Edited, Sample
 from processor.levels.groups import Groups, ratio
-from processor.levels.passes import directions, find_crossings, find_passes
+from processor.levels.passes import directions, find_passes, group_crossings
 from processor.levels.screening import screen
 from processor.levels.settings import Editing
 from riverecho.aliases import FloatArray
@@ -50,7 +50,7 @@ def reduce_crossings(heights: Heights, editing: Editing) -> tuple[Observations, 
     direction = directions(dated, passes)[passes.label[dated.valid]]
     heights, level_m = heights[usable], level_m[usable]
 
-    crossings = find_crossings(Groups.by(passes.label[dated.valid]), heights.chainage_m, editing)
+    crossings = group_crossings(Groups.by(passes.label[dated.valid]), heights.chainage_m, editing)
     usual_m = _usual_scatter_m(heights, level_m, crossings, editing.scatter_m)
     sigma_m = np.maximum(np.where(heights.sigma_m > 0, heights.sigma_m, usual_m), _FINEST_M)
     if editing.rule == "all":

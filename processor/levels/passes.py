@@ -34,7 +34,7 @@ def directions(heights: Heights, passes: Groups) -> IntArray:
     return np.sign(np.nan_to_num(northward)).astype(np.int8)
 
 
-def find_crossings(passes: Groups, chainage_m: FloatArray | None, editing: Editing) -> Groups:
+def group_crossings(passes: Groups, chainage_m: FloatArray | None, editing: Editing) -> Groups:
     """The groups of heights that are taken to see one water level."""
     if chainage_m is None or editing.grouping == "pass":
         return passes

@@ -8,7 +8,7 @@ from riverecho.errors import InputError
 from riverecho.geography.raster_files import from_cell
 from riverecho.geography.rasters import Raster
 
-MAX_CELLS = 1_000_000_000
+_MOST_CELLS = 1_000_000_000
 _BYTES_A_CELL = 8
 
 
@@ -19,7 +19,7 @@ def common_grid(rasters: Sequence[Raster]) -> Raster:
     top, left = np.floor(np.nanmin(edges, axis=1) + 1e-3).astype(int).tolist()
     bottom, right = np.ceil(np.nanmax(edges, axis=1) - 1e-3).astype(int).tolist()
     shape = (bottom - top, right - left)
-    if shape[0] * shape[1] > MAX_CELLS or np.isnan(edges).any():
+    if shape[0] * shape[1] > _MOST_CELLS or np.isnan(edges).any():
         raise InputError(
             f"a mosaic of these images has {shape[0]:,} by {shape[1]:,} cells and needs about "
             f"{_BYTES_A_CELL * shape[0] * shape[1] / 1e9:.0f} GB; mask one reach at a time"

@@ -21,7 +21,7 @@ Transform = tuple[float, float, float, float, float, float]
 Bounds = tuple[float, float, float, float]
 """West, south, east and north, in degrees."""
 
-MAX_BYTES = 2**31
+_MOST_BYTES = 2**31
 # Formats that hold their own data. Others, such as VRT, could point GDAL at any file or host.
 _DRIVERS = ("GTiff", "netCDF", "GTX", "ISG", "AAIGrid", "SRTMHGT", "GPKG", "JP2OpenJPEG")
 _GEOID_DRIVERS = ("netCDF", "GTX", "ISG")
@@ -56,7 +56,7 @@ def read_band(path: PathLike, band: int = 1, bounds: Bounds | None = None) -> Ba
         crs = _crs_of(file, path)
         window = _window(file, crs, bounds, path)
         cells = window.width * window.height
-        if cells * np.dtype(file.dtypes[band - 1]).itemsize > MAX_BYTES:
+        if cells * np.dtype(file.dtypes[band - 1]).itemsize > _MOST_BYTES:
             raise InputError(
                 f"{path}: its {window.height:,} by {window.width:,} cells need about "
                 f"{cells * 8 / 1e9:.0f} GB of memory; crop it to the river or coarsen it"

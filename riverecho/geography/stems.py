@@ -9,7 +9,7 @@ from riverecho.errors import InputError
 from riverecho.geography.masks import WaterMask
 
 _JOIN_WITHIN_M = 2e3
-_MAX_WATER_CELLS = 5_000_000
+_MOST_WATER_CELLS = 5_000_000
 
 
 def stem_of_lines(lines: Any) -> tuple[FloatArray, float]:
@@ -52,9 +52,9 @@ def stem_of_mask(mask: WaterMask) -> tuple[FloatArray, FloatArray]:
     from scipy.ndimage import gaussian_filter1d
 
     row, column = np.nonzero(mask.values)
-    if not 2 <= row.size <= _MAX_WATER_CELLS:
+    if not 2 <= row.size <= _MOST_WATER_CELLS:
         raise InputError(
-            f"a centreline is drawn through 2 to {_MAX_WATER_CELLS:,} cells of water, and this "
+            f"a centreline is drawn through 2 to {_MOST_WATER_CELLS:,} cells of water, and this "
             f"mask has {row.size:,}; give a line, or another mask"
         )
     lengths, costs, to_bank_m = _water_graphs(mask, row, column)

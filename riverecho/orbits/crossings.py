@@ -19,7 +19,7 @@ from riverecho.products.base import (
 )
 from riverecho.timescales import YEAR_S
 
-MAX_YEARS = 200
+_MOST_YEARS = 200
 # The search narrows by these steps. Over the last one the track is straight to a metre.
 _STEPS_S = (256.0, 32.0, 4.0, 1.0)
 _GROUND_SPEED_BOUND_M_S = 8.2e3
@@ -65,10 +65,10 @@ def find_crossings(
     One pass may cross a winding centreline several times. It crosses a mask once, at the
     middle of the water that it sees.
     """
-    if not 0 <= end_s - start_s <= MAX_YEARS * YEAR_S:
+    if not 0 <= end_s - start_s <= _MOST_YEARS * YEAR_S:
         raise InputError(
             f"crossings are wanted for {(end_s - start_s) / YEAR_S:.3g} years; "
-            f"put the end after the start, by at most {MAX_YEARS} years"
+            f"put the end after the start, by at most {_MOST_YEARS} years"
         )
     if isinstance(water, WaterMask):
         crossings = _over_mask(orbit, water, start_s, end_s)

@@ -17,15 +17,15 @@ from riverecho.earth import EQUATORIAL_RADIUS_M, GM_M3_S2, J2, ROTATION_RAD_S
 from riverecho.settings import Settings
 from riverecho.timescales import DAY_S, seconds
 
-MAX_CYCLE_DAYS = 2000
+_LONGEST_CYCLE_DAYS = 2000
 
 
 class RepeatOrbit(Settings):
     """An orbit whose ground track closes after so many revolutions and nodal days."""
 
-    revolutions: int = Field(gt=0, le=17 * MAX_CYCLE_DAYS)
+    revolutions: int = Field(gt=0, le=17 * _LONGEST_CYCLE_DAYS)
     """Revolutions in one repeat cycle."""
-    days: int = Field(gt=0, le=MAX_CYCLE_DAYS)
+    days: int = Field(gt=0, le=_LONGEST_CYCLE_DAYS)
     """Turns of the Earth under the orbit's plane in one repeat cycle."""
     inclination_deg: float = Field(gt=0, lt=180)
     """Over 90 is retrograde."""

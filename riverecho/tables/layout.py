@@ -22,7 +22,7 @@ Matcher: TypeAlias = Callable[[Sequence[str]], int]
 
 COMMENT_MARKS = ("#", "%", "//", "!")
 HEAD_ROWS = 200
-MAX_CELLS = 200_000_000
+_MOST_CELLS = 200_000_000
 _CHUNK_ROWS = 500
 _SUMMARIES = ("total", "totals", "sum", "mean", "average")
 _VALUE = re.compile(r"[-+−]?[.,]?\d[^_]*")
@@ -157,8 +157,8 @@ class _Body:
                 block = self._block(chunk)
             blocks.append(block)
             lines += [line for line, _ in chunk]
-            if len(lines) * self.width > MAX_CELLS:
-                raise InputError(f"{self.path}: it has over {MAX_CELLS:,} cells; split it")
+            if len(lines) * self.width > _MOST_CELLS:
+                raise InputError(f"{self.path}: it has over {_MOST_CELLS:,} cells; split it")
         return np.concatenate(blocks), np.array(lines, dtype=int)
 
     def notes(self) -> list[str]:

@@ -24,7 +24,7 @@ from riverecho.tables.values import column_values
 from riverecho.tables.where import rows_where
 from riverecho.tables.workbook import read_workbook
 
-MAX_FILE_BYTES = 2**31
+_MOST_FILE_BYTES = 2**31
 
 
 def read_table(
@@ -59,7 +59,7 @@ def read_table(
 
 def _read_sheet(file: Path, matches: Matcher, options: TableOptions) -> Sheet:
     size = file.stat().st_size
-    if size > MAX_FILE_BYTES:
+    if size > _MOST_FILE_BYTES:
         raise InputError(
             f"{file}: a table of {size / 1e9:.1f} GB needs about {8 * size / 1e9:.0f} GB of "
             "memory; split it into parts of under 2 GB"

@@ -23,6 +23,7 @@ _COUNTS = {
     "mjd": "days since 1858-11-17",
 }
 _NO_TIME = ("--:--", "-999", "-9999", "-99999")
+_TWO_CLOCKS = "another column gives another time of day; choose one with --column time=HEADER"
 _NUMBER = re.compile(r"[-+]?\d+([.,]\d*)?([eE][-+]?\d+)?")
 _COMPACT = re.compile(r"(1[6-9]|2[0-3])\d\d[01]\d[0-3]\d((\d\d){0,2}|\d{6}\.?\d*)")
 _OFFSET = re.compile(r"(?:utc|gmt)? ?([-+])([01]?\d)(?::?([0-5]\d))?")
@@ -51,9 +52,6 @@ def parse_times(parts: Sequence[Cells], sheet: Sheet, options: TableOptions) -> 
         lead = np.where(np.isnan(lead), unstated, lead)
     times[present] = local - lead
     return times
-
-
-_TWO_CLOCKS = "another column gives another time of day; choose one with --column time=HEADER"
 
 
 def is_clock(cells: Cells) -> bool:

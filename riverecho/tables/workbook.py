@@ -11,7 +11,7 @@ from riverecho.errors import InputError, suggestion
 from riverecho.tables.cells import Sheet
 from riverecho.tables.layout import HEAD_ROWS, Matcher, Row, assemble, likeliest_header
 
-MAX_UNPACKED_BYTES = 2**30
+_MOST_UNPACKED_BYTES = 2**30
 
 
 def read_workbook(path: Path, matches: Matcher, sheet_name: str | None) -> Sheet:
@@ -41,7 +41,7 @@ def _sheets(path: Path) -> dict[str, list[Row]]:
     try:
         with zipfile.ZipFile(path) as archive:
             size = sum(member.file_size for member in archive.infolist())
-        if size <= MAX_UNPACKED_BYTES:
+        if size <= _MOST_UNPACKED_BYTES:
             # An open file, because openpyxl judges a path by its suffix.
             with path.open("rb") as file, warnings.catch_warnings(action="ignore"):
                 book = openpyxl.load_workbook(file, read_only=True, data_only=True)

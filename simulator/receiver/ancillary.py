@@ -27,28 +27,28 @@ class Ancillary:
     """One pass's slowly varying quantities. Times are seconds from its middle."""
 
     def __init__(self, effects: Effects, instrument: Instrument, level_m: float, seed: int) -> None:
-        random = generator(seed, "ancillary")
-        pressure = (1 - 2.2558e-5 * level_m) ** 5.256 * random.normal(1, 0.005)
+        rng = generator(seed, "ancillary")
+        pressure = (1 - 2.2558e-5 * level_m) ** 5.256 * rng.normal(1, 0.005)
         dispersion = (13.575e9 / instrument.carrier_hz) ** 2
         means = (
             -2.307 * pressure * effects.troposphere,  # Saastamoinen's zenith delay
-            -random.uniform(0.05, 0.4) * np.exp(-level_m / 2000) * effects.troposphere,
-            -random.uniform(0.02, 0.12) * dispersion * effects.ionosphere,
-            0.25 * np.sin(random.uniform(0, 2 * np.pi)) * effects.tides,
+            -rng.uniform(0.05, 0.4) * np.exp(-level_m / 2000) * effects.troposphere,
+            -rng.uniform(0.02, 0.12) * dispersion * effects.ionosphere,
+            0.25 * np.sin(rng.uniform(0, 2 * np.pi)) * effects.tides,
         )
         self._mean_m = dict(zip(_ERROR_M, means, strict=True))
         self._error_m = {
-            name: random.normal(0, spread) * effects.correction_errors * (self._mean_m[name] != 0)
+            name: rng.normal(0, spread) * effects.correction_errors * (self._mean_m[name] != 0)
             for name, spread in _ERROR_M.items()
         }
         self._error_m["ionosphere_m"] *= dispersion
-        self._phases = random.uniform(0, 2 * np.pi, (4, 1))
+        self._phases = rng.uniform(0, 2 * np.pi, (4, 1))
         self._mispointing_deg = effects.mispointing_deg
-        self._attitude_deg = random.normal(0, effects.mispointing_deg, (3, 1))
+        self._attitude_deg = rng.normal(0, effects.mispointing_deg, (3, 1))
         self._attitude_deg[:2, 0] += effects.roll_deg, effects.pitch_deg
-        self._attitude_error_deg = random.normal(0, effects.attitude_error_deg, (3, 1))
+        self._attitude_error_deg = rng.normal(0, effects.attitude_error_deg, (3, 1))
         self._attitude_error_deg[:2, 0] += instrument.biases.roll_deg, instrument.biases.pitch_deg
-        self.geoid_error_m = random.normal(0, effects.geoid_error_m)
+        self.geoid_error_m = rng.normal(0, effects.geoid_error_m)
 
     def corrections_m(self, time_s: FloatArray) -> dict[str, FloatArray]:
         """The true ones, with the sign that ``Telemetry`` gives them."""

@@ -52,14 +52,14 @@ class Electronics:
         self._gain_db = min(wanted_db, gain_db + _RECOVERY_DB) if self._effects.agc else gain_db
         return gain_db if self.has_gain else 0.0
 
-    def digitise(self, iq: ComplexArray, gain_db: float, random: np.random.Generator) -> FloatArray:
+    def digitise(self, iq: ComplexArray, gain_db: float, rng: np.random.Generator) -> FloatArray:
         """Turn ``iq`` (burst, channel, pulse, sample) from ``√W`` to counts, in place.
 
         Returns the share of each burst's values that were clipped.
         """
         parts = iq.view(np.float32)
         if self._noise_w:
-            noise = _standard_normal(random, parts.size).reshape(parts.shape)
+            noise = _standard_normal(rng, parts.size).reshape(parts.shape)
             noise *= np.float32(np.sqrt(self._noise_w * self._instrument.samples / 2))
             parts += noise
         filtered = iq
@@ -77,7 +77,7 @@ class Electronics:
         return clipped
 
     def average(
-        self, diffuse_w: FloatArray, coherent_w: FloatArray, random: np.random.Generator
+        self, diffuse_w: FloatArray, coherent_w: FloatArray, rng: np.random.Generator
     ) -> FloatArray:
         """A pulse-limited waveform: the mean power of Rician echoes, independent in each gate."""
         instrument, effects = self._instrument, self._effects
@@ -87,13 +87,13 @@ class Electronics:
         rate_hz = _INDEPENDENT_PULSES_PER_CYCLE * instrument.carrier_hz
         freedom = 2 * max(1.0, min(instrument.pulses, rate_hz * instrument.burst_interval_s))
         fading_w = np.maximum(fading_w, 1e-9 * coherent_w + 1e-40)
-        chi_square = random.noncentral_chisquare(freedom, freedom * coherent_w / fading_w)
+        chi_square = rng.noncentral_chisquare(freedom, freedom * coherent_w / fading_w)
         return fading_w * chi_square / freedom
 
 
-def _standard_normal(random: np.random.Generator, count: int) -> FloatArray:
+def _standard_normal(rng: np.random.Generator, count: int) -> FloatArray:
     """Drawn from 65,536 quantiles, which reach 4.3σ: several times quicker than NumPy's own."""
-    draws = random.bit_generator.random_raw(-(-count // 4)).view(np.uint16)
+    draws = rng.bit_generator.random_raw(-(-count // 4)).view(np.uint16)
     return _quantiles().take(draws[:count], mode="wrap")
 
 

@@ -71,13 +71,13 @@ class ClosedLoop:
         self._height_m = top_m - edge * self._instrument.range_resolution_m
         self._step_m, self._lost_cycles = 0.0, 0
 
-    def update(self, echo_w: FloatArray, top_m: float, random: np.random.Generator) -> None:
+    def update(self, echo_w: FloatArray, top_m: float, rng: np.random.Generator) -> None:
         """Move the window, after seeing the part of ``echo_w`` that lay in it."""
         if self._lost_cycles > self._search_cycles:
             self._acquire(echo_w, top_m)
             return
         seen = in_window(echo_w, top_m, self._height_m, self._instrument) + self._noise_w
-        seen = seen * random.gamma(_LOOKS, 1 / _LOOKS, seen.size) - self._noise_w
+        seen = seen * rng.gamma(_LOOKS, 1 / _LOOKS, seen.size) - self._noise_w
         threshold_w = self._noise_w * 10 ** (self._settings.threshold_db / 10)
         if not self.locked or seen.max() < threshold_w:
             self._lost_cycles += 1

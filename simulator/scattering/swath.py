@@ -124,22 +124,22 @@ class Swath:
         return self._wavelength_m * self._lever_m * self._facet_splits / (2 * self._cell_m)
 
     def _slab(self, index: int) -> Scatterers:
-        random = generator(self._landscape.seed, "scatterers", index)
+        rng = generator(self._landscape.seed, "scatterers", index)
         cells, ground = self._coarse_cells(index)
         wet = ground.shore_m > -0.85 * self._cell_m
         shore = _chosen(cells, wet)
         parts = [self._targets(index), self._mirror(shore)]
         fine, size_m = _split(shore, self._cell_m, self._water_splits)
-        jitter = size_m * (random.random((2, fine.x.size)) - 0.5)
+        jitter = size_m * (rng.random((2, fine.x.size)) - 0.5)
         fine = fine._replace(x=fine.x + jitter[0], y=fine.y + jitter[1])
         fine_ground = self._landscape.ground(fine.x, fine.y)
         water = fine_ground.is_water
-        parts.append(self._water(_chosen(fine, water), _chosen(fine_ground, water), size_m, random))
+        parts.append(self._water(_chosen(fine, water), _chosen(fine_ground, water), size_m, rng))
         if self._scene.land_echo:
             banks = _chosen(fine, ~water), _chosen(fine_ground, ~water)
-            parts.append(self._land(*banks, size_m, random))
-            dry = _jittered(_chosen(cells, ~wet), _chosen(ground, ~wet), self._cell_m, random)
-            parts.append(self._land(*dry, self._cell_m, random))
+            parts.append(self._land(*banks, size_m, rng))
+            dry = _jittered(_chosen(cells, ~wet), _chosen(ground, ~wet), self._cell_m, rng)
+            parts.append(self._land(*dry, self._cell_m, rng))
         return joined(parts)
 
     def _coarse_cells(self, index: int) -> tuple[_Cells, Ground]:
@@ -156,37 +156,37 @@ class Swath:
         return _chosen(cells, order), _chosen(ground, order)
 
     def _land(
-        self, cells: _Cells, ground: Ground, size_m: float, random: np.random.Generator
+        self, cells: _Cells, ground: Ground, size_m: float, rng: np.random.Generator
     ) -> Scatterers:
         kept_share = (
             np.maximum(self._thinning_m / np.maximum(np.abs(cells.y), self._thinning_m), 0.4) ** 2
         )
-        kept = np.flatnonzero(random.random(kept_share.size) < kept_share)
+        kept = np.flatnonzero(rng.random(kept_share.size) < kept_share)
         cells, ground = _chosen(cells, kept), _chosen(ground, kept)
         x, y = cells.x, cells.y
         kind = backscatter(self._landscape.cover(x, y, ground))
         sigma0, width = land_lobe(kind, self._landscape.wetness(x, y))
-        above_m = kind.height_m + kind.spread_m * random.standard_normal(x.size)
+        above_m = kind.height_m + kind.spread_m * rng.standard_normal(x.size)
         return pack(
             self._position_m(x, y, ground.land_m + above_m),
             self._frame.up(x, y, (cells.slope_x, cells.slope_y)),
             sigma0 * size_m**2 / kept_share[kept],
-            phase_cycles=random.random(x.size),
+            phase_cycles=rng.random(x.size),
             sharpness=0.5 / width,
         )
 
     def _water(
-        self, cells: _Cells, ground: Ground, size_m: float, random: np.random.Generator
+        self, cells: _Cells, ground: Ground, size_m: float, rng: np.random.Generator
     ) -> Scatterers:
         x, y = cells.x, cells.y
         rough = self._roughness(x, y, ground)
         sigma0, width = rough.diffuse_lobe(self._wavelength_m)
-        height, rise = random.standard_normal((2, x.size), dtype=np.float32)
+        height, rise = rng.standard_normal((2, x.size), dtype=np.float32)
         return pack(
             self._position_m(x, y, ground.level_m + rough.height_m * height),
             self._water_normal(x, y, ground),
             sigma0 * size_m**2,
-            phase_cycles=random.random(x.size),
+            phase_cycles=rng.random(x.size),
             sharpness=0.5 / width,
             rise_m_s=rough.rise_m_s * rise,
         )
@@ -264,9 +264,9 @@ def _split(cells: _Cells, size_m: float, splits: int) -> tuple[_Cells, float]:
 
 
 def _jittered(
-    cells: _Cells, ground: Ground, size_m: float, random: np.random.Generator
+    cells: _Cells, ground: Ground, size_m: float, rng: np.random.Generator
 ) -> tuple[_Cells, Ground]:
     """Each cell's point moved at random along the land's slope."""
-    dx, dy = size_m * (random.random((2, cells.x.size)) - 0.5)
+    dx, dy = size_m * (rng.random((2, cells.x.size)) - 0.5)
     land_m = ground.land_m + cells.slope_x * dx + cells.slope_y * dy
     return cells._replace(x=cells.x + dx, y=cells.y + dy), ground._replace(land_m=land_m)

@@ -14,6 +14,8 @@ from simulator.track import TrackFrame
 
 FAR_M = 1e6
 """The distance to a shore that does not exist."""
+_FLOOD_EDGE_SLOPE = 0.003
+"""Turns depth on a flooded plain into distance from its shore."""
 
 
 class Cover(IntEnum):
@@ -193,10 +195,6 @@ class Scene(Settings):
         plain = swales * ramp(beyond / 200) + 4e-4 * np.minimum(beyond, 20e3)
         hills = np.clip(0.5 + noise.smooth("hills", x / 4000, y / 4000, 4), 0, None) / 1.3
         return plain + self.hills_m * hills**2 * ramp((beyond - self.plain_m) / 2500)
-
-
-_FLOOD_EDGE_SLOPE = 0.003
-"""Turns depth on a flooded plain into distance from its shore."""
 
 
 def ramp(x: FloatArray) -> FloatArray:

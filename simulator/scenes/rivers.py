@@ -14,6 +14,9 @@ from riverecho.aliases import FloatArray
 from simulator.randomness import Noise
 from simulator.scenes.base import Ground, Scene, ramp, with_pools
 
+_FIELD_M = (180.0, 110.0)
+_BUND_M = 4.0
+
 
 class FlowingWater(Scene):
     """A scene whose main water slopes."""
@@ -179,10 +182,6 @@ class HighBanks(WindingRiver):
         # A dry field still says that water may be near, so that its neighbours are not missed.
         shore = np.where(flooded, inside, -inside) - _BUND_M
         return with_pools(ground, near, shore, field.land_m)
-
-
-_FIELD_M = (180.0, 110.0)
-_BUND_M = 4.0
 
 
 class FloodPlain(WindingRiver):
