@@ -1,7 +1,7 @@
 """What a run of the model gives back, and how it says that it could not go on."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,6 +16,10 @@ class StepFailure(InputError):
     def __init__(self, message: str, time_s: float, node: int, member: int) -> None:
         super().__init__(message)
         self.time_s, self.node, self.member = time_s, node, member
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # An exception is rebuilt from its message alone when it leaves a worker process.
+        return type(self), (str(self), self.time_s, self.node, self.member)
 
 
 class Balance(NamedTuple):

@@ -1,3 +1,5 @@
+import copy
+
 import numpy as np
 import pytest
 
@@ -173,6 +175,12 @@ def test_a_level_below_the_bed_is_refused_and_not_clipped():
     with pytest.raises(StepFailure, match="below the bed") as failure:
         model.advance(state.replace(level_m=level_m), HOUR_S, forcing)
     assert (failure.value.node, failure.value.member) == (5, 2)
+
+
+def test_a_failure_can_be_rebuilt_as_when_it_leaves_a_worker():
+    failure = copy.copy(StepFailure("it did not converge", 60.0, 5, 2))
+    assert str(failure) == "it did not converge"
+    assert (failure.time_s, failure.node, failure.member) == (60.0, 5, 2)
 
 
 def test_a_run_beyond_its_forcing_is_refused():
