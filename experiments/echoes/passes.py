@@ -13,8 +13,14 @@ from riverecho.products import Bursts, Waveforms
 from riverecho.settings import Settings
 from simulator import Plan, Simulated, Truth, simulate
 
-ECHO_CODE = ("riverecho", "simulator", "processor/focusing", "experiments/echoes")
-"""The code that waveforms rest on."""
+ECHO_CODE = (
+    "riverecho",
+    "simulator",
+    "processor/focusing",
+    "processor/retrackers/edges.py",
+    "experiments/echoes",
+)
+"""The code that waveforms rest on. The first look and sigma0 use the retrackers' edges."""
 
 
 class Pass(Settings):

@@ -35,7 +35,7 @@ _ABSENT: Any = object()
 
 
 def cached(function: Callable[[_In], _Out], task: _In, code: Sequence[str] = _PACKAGES) -> _Out:
-    """``function(task)``, computed once. ``code`` lists the folders that the result rests on."""
+    """``function(task)``, computed once. ``code`` lists the folders and files it rests on."""
     entry = _entry(function, task, code)
     if (result := _recall(entry)) is _ABSENT:
         _keep(entry, result := function(task))
@@ -80,9 +80,10 @@ def _identity(value: Any) -> str:
 
 
 @cache
-def _code_digest(folder: str) -> str:
+def _code_digest(place: str) -> str:
     digest = hashlib.sha256(" ".join(map(version, ["numpy", "scipy", "numba"])).encode())
-    for source in sorted((_ROOT / folder).rglob("*.py")):
+    path = _ROOT / place
+    for source in [path] if path.is_file() else sorted(path.rglob("*.py")):
         digest.update(source.read_bytes())
     return digest.hexdigest()
 

@@ -59,6 +59,14 @@ def test_damaged_entries_and_changed_code_are_computed_again(counted, tmp_path, 
     assert calls == [1, 1, 1]
 
 
+def test_a_single_file_counts_as_code(counted, tmp_path):
+    draw, calls = counted
+    for name, text in (("old.py", "limit = 1"), ("same.py", "limit = 1"), ("new.py", "limit = 2")):
+        (tmp_path / name).write_text(text)
+        cached(draw, Draw(seed=1), code=[str(tmp_path / name)])
+    assert calls == [1, 1]
+
+
 def test_a_full_cache_forgets_its_own_entries_and_nothing_else(counted, tmp_path, monkeypatch):
     draw, _ = counted
     (tmp_path / "draw").mkdir()
