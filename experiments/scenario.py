@@ -10,14 +10,15 @@ from collections.abc import Callable, Mapping
 from importlib.resources import files
 from pathlib import Path
 from types import ModuleType
-from typing import Annotated, Any, Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
-from pydantic import AfterValidator, Field, ValidationInfo
+from pydantic import Field
 
 from experiments.sweeps.design import Sweep
 from riverecho.aliases import PathLike, Progress
 from riverecho.errors import InputError, blaming, look_up, suggestion
 from riverecho.files import output_folder, write_text
+from riverecho.settings import InputPath as InputPath
 from riverecho.settings import Settings, merged, read_toml, to_toml, validate
 
 __all__ = ["load_scenario", "measure", "run_scenario"]
@@ -26,14 +27,6 @@ Steps: TypeAlias = Callable[[str], Progress]
 """Starts a named step of a run, and returns the function that reports on it."""
 
 _EXPERIMENTS = {name: f"experiments.{name}" for name in ("twin", "retrackers", "series")}
-
-
-def _beside_scenario(path: Path, info: ValidationInfo) -> Path:
-    return (Path((info.context or {}).get("folder", "")) / path).resolve()
-
-
-InputPath: TypeAlias = Annotated[Path, AfterValidator(_beside_scenario)]
-"""A file that a scenario names. A relative path starts from the scenario's own folder."""
 
 
 class Scenario(Settings):

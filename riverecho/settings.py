@@ -4,10 +4,18 @@ import re
 import textwrap
 import tomllib
 from collections.abc import Iterable, Mapping
-from typing import Any, TypeVar, get_args
+from pathlib import Path
+from typing import Annotated, Any, TypeAlias, TypeVar, get_args
 
 import tomli_w
-from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    ValidationError,
+    ValidationInfo,
+    model_validator,
+)
 
 from riverecho.aliases import PathLike
 from riverecho.errors import InputError, suggestion
@@ -47,6 +55,14 @@ class Settings(BaseModel):
 
 
 _S = TypeVar("_S", bound=Settings)
+
+
+def _beside_file(path: Path, info: ValidationInfo) -> Path:
+    return (Path((info.context or {}).get("folder", "")) / path).resolve()
+
+
+InputPath: TypeAlias = Annotated[Path, AfterValidator(_beside_file)]
+"""A file that settings name. A relative path starts from the ``folder`` of the context."""
 
 
 def load_settings(model: type[_S], path: PathLike) -> _S:

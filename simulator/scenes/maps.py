@@ -8,14 +8,15 @@ whether or not the water could reach it.
 import warnings
 from functools import lru_cache, partial
 from pathlib import Path
-from typing import Annotated, Literal, NamedTuple, Self
+from typing import Literal, NamedTuple, Self
 
 import numpy as np
-from pydantic import AfterValidator, Field, ValidationInfo
+from pydantic import Field
 
 from riverecho.aliases import BoolArray, FloatArray, IntArray
 from riverecho.errors import InputError
 from riverecho.geography import Grid, WaterMask
+from riverecho.settings import InputPath
 from simulator.randomness import Noise
 from simulator.scenes.base import Ground, Terrain, ramp
 from simulator.scenes.rivers import FlowingWater
@@ -26,10 +27,6 @@ _FLOOD_REACH_M = 5000.0
 _FLOOD_EDGE_SLOPE = 0.01
 _FARTHEST_WATER_M = 30e3
 _LARGE_STAGE_M = 15.0
-
-
-def _beside_file(path: Path, info: ValidationInfo) -> Path:
-    return (Path((info.context or {}).get("folder", "")) / path).resolve()
 
 
 class _Survey(NamedTuple):
@@ -48,9 +45,9 @@ class Map(FlowingWater):
     """Your own landscape, from a water mask or polygons and a DEM."""
 
     name: Literal["map"] = "map"
-    water: Annotated[Path, AfterValidator(_beside_file)]
+    water: InputPath
     """A GeoTIFF mask, or polygons as GeoJSON, shapefile or GeoPackage."""
-    dem: Annotated[Path, AfterValidator(_beside_file)] | None = None
+    dem: InputPath | None = None
     """Heights above the geoid. With it, level_m is by default the DEM's on the water, and
     stage_m the difference between the two."""
     cell_m: float = Field(30.0, ge=5, le=500)
