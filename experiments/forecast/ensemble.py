@@ -6,7 +6,7 @@ measurement makes no difference to the weather that it meets.
 """
 
 from collections.abc import Callable, Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import accumulate, pairwise
 from typing import Any, TypeVar
 
@@ -21,7 +21,6 @@ from riverecho.errors import InputError
 
 _T = TypeVar("_T")
 _LEAST_SHARE = 0.1
-"""An analysis leaves at least this share of a member's depth, and of a flow that all share."""
 _MOST_SIGMAS = 5.0
 _INITIAL_ERROR_SPACING_M = 100_000.0
 _MOST_NODE_MEMBERS = 5e6
@@ -166,14 +165,27 @@ class RiverEnsemble(Model):
         bound = bound * self.constants.spread[:, None]
         limit("constants", self.constant_rows, -bound, bound)
 
-        least_m = _LEAST_SHARE * (prior[self._levels] - self._bed_m(prior))
+        drought_m, drought_m3s = self._drought
+        least_m = _least(prior[self._levels] - self._bed_m(prior), drought_m)
         limit("depth", self._levels, self._bed_m(states) + least_m, np.full((1, 1), np.inf))
 
         flows = slice(self._links.start, self._inflows.stop)
         downstream = (prior[flows] > 0).all(axis=1, keepdims=True)
-        least_m3s = np.where(downstream, _LEAST_SHARE * prior[flows], -np.inf)
+        least_m3s = np.where(downstream, _least(prior[flows], drought_m3s), -np.inf)
         limit("discharge", flows, least_m3s, np.full((1, 1), np.inf))
         return states, counts
+
+    @cached_property
+    def _drought(self) -> tuple[FloatArray, FloatArray]:
+        """The depths and the flows under a small share of the lowest inflows of the period."""
+        inflow_m3s, outlet_m = self.forcing.inflow_m3s, self.forcing.outlet_level_m
+        lowest = Forcing(
+            [0.0],
+            [_LEAST_SHARE * inflow_m3s.min(axis=(0, 2)).clip(0)],
+            None if outlet_m is None else [outlet_m.min()],
+        )
+        state = self.model.steady(lowest)
+        return self.model.depth_m(state), np.concatenate([state.discharge_m3s, state.inflow_m3s])
 
     def _state(self, states: FloatArray, time_s: float = 0.0) -> State:
         return State(
@@ -192,6 +204,11 @@ class RiverEnsemble(Model):
     def _on_reaches(self, find: Callable[[Any, Any], _T]) -> Callable[[Any, Any], _T]:
         """One of the grid's methods, taking branches in place of the names of reaches."""
         return lambda chainage_m, branch: find(chainage_m, self.reach_names[list(branch)])
+
+
+def _least(prior: FloatArray, drought: FloatArray) -> FloatArray:
+    """How low an analysis may take a value. A share alone would compound over a virtual window."""
+    return np.clip(drought, _LEAST_SHARE * prior, prior)
 
 
 def _places(points: Points) -> tuple[tuple[float, ...], tuple[int, ...]]:

@@ -15,7 +15,7 @@ from experiments.forecast.products import FlowEnsemble, Innovations, LeadForecas
 from experiments.forecast.representation import with_representation_error
 from experiments.forecast.settings import RiverFilter
 from experiments.scenario import Steps, silent
-from hydrodynamics import Forcing, RiverModel
+from hydrodynamics import Forcing, RiverModel, StepFailure
 from riverecho.aliases import FloatArray
 from riverecho.errors import InputError, suggestion
 from riverecho.files import output_folder
@@ -87,7 +87,13 @@ def forecast_river(
 
     free = run("Open loop", measurements, Outputs(time_s, outputs.points), None)
     measurements = with_representation_error(measurements, free.predicted, errors.representation_m)
-    filtered = run("Filter", measurements, outputs, settings)
+    try:
+        filtered = run("Filter", measurements, outputs, settings)
+    except StepFailure as failure:
+        raise InputError(
+            f"{str(failure).partition(';')[0]}; the open loop ran, so the analyses were too "
+            "violent: use a smooth taper, check gross errors, or raise errors.representation_m"
+        ) from None
     for checkpoint in saves.values():
         checkpoint.remove()
     made = provenance.after("assimilate", settings)

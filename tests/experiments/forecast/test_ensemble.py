@@ -5,7 +5,13 @@ from assimilation import Points, RedNoise
 from experiments.forecast import RiverErrors
 from experiments.forecast.ensemble import RiverEnsemble
 from riverecho.errors import InputError
-from tests.experiments.forecast.small_river import DAY_S, bed_m, forcing, model
+from tests.experiments.forecast.small_river import (
+    DAY_S,
+    bed_m,
+    forcing,
+    manning_discharge_m3s,
+    model,
+)
 
 
 def ensemble(members=8, tributary=False, **errors):
@@ -55,6 +61,16 @@ def test_an_unphysical_analysis_is_mended_and_every_change_is_counted():
     assert np.sum(mended != analysed) == 6
     assert mended[3].min() > bed_m(30e3) and mended[kinds == "discharge"].min() > 0
     assert np.isfinite(river.advance(mended, 0, DAY_S)).all()
+
+
+def test_repeated_analyses_cannot_empty_the_river():
+    river = ensemble()
+    states = river.initial()
+    water = np.isin(river.elements.quantity, ["level", "discharge"])[:, None]
+    for _ in range(24):
+        states, _ = river.constrain(np.where(water, -1e3, states), states)
+    assert manning_discharge_m3s(states[3] - bed_m(30e3)) == pytest.approx(80, rel=0.01)
+    assert states[river.elements.quantity == "discharge"] == pytest.approx(80, rel=0.01)
 
 
 def test_an_offset_belongs_to_the_instrument_and_not_to_the_river():

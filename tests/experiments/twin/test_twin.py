@@ -61,6 +61,17 @@ def test_the_filter_beats_the_open_loop_and_a_seed_fixes_the_numbers():
     assert runs[0] == runs[3] and runs[0]["discharge"] != runs[1]["discharge"]
 
 
+def test_heights_from_echoes_follow_the_true_river():
+    outcome = conduct(short("heights.source=echoes", "end=2011-06-15T00:00:00Z"))
+    echoes, truth = outcome.altimetry.echoes, outcome.truth
+    seen = echoes.crossing
+    downstream_m = outcome.forecast.innovations.chainage_m - truth.crossing_chainage_m[seen]
+    true_m = truth.crossing_level_m[seen] - truth.crossing_slope[seen] * downstream_m
+    assert len(true_m) >= 2
+    assert outcome.forecast.innovations.observed == pytest.approx(true_m, abs=0.3)
+    assert np.isfinite(echoes.heights.gate).any()
+
+
 def test_worthless_heights_tell_the_filter_nothing_of_the_truth():
     calm, wild = (
         conduct(short("heights.noise_m=1e9", f"truth.runoff.spread={spread}"))
