@@ -24,10 +24,13 @@ from processor.levels import (
 )
 from processor.levels.passes import moments
 from processor.levels.seasons import shows_a_year
-from riverecho.aliases import Progress
+from riverecho.aliases import FloatArray, Progress
 from riverecho.errors import InputError
 from riverecho.products import Heights, Observations
 from riverecho.tables import Table, TableOptions, read_gauge
+from riverecho.timescales import to_iso
+
+_DAYS_NAMED = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,6 +93,10 @@ class LevelStudy:
                 **metrics["heights"], **metrics["crossings"]
             )
         ]
+        if days := _days(self.series.relocated.time_s[self.series.outlier]):
+            more = f" and {len(days) - _DAYS_NAMED} more days" * (len(days) > _DAYS_NAMED)
+            named = ", ".join(days[:_DAYS_NAMED])
+            lines.append(f"The outliers, which may hide a short flood, are of {named}{more}.")
         if self.cycle:
             lines.append(f"Annual cycle: {_cycle_text(self.cycle)}.")
         if metrics["offsets"]:
@@ -172,3 +179,7 @@ def _agreement_text(agreement: Agreement) -> str:
         f"RMSE {agreement.rmse_m:.2f} m on {agreement.time_s.size} dates, once an offset of "
         f"{agreement.offset_m:+.2f} m is removed"
     )
+
+
+def _days(time_s: FloatArray) -> list[str]:
+    return sorted({moment[:10] for moment in to_iso(time_s).tolist()})

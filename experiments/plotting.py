@@ -1,6 +1,7 @@
 """A fitting picture of any file that riverecho writes, or reads from an agency."""
 
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -67,6 +68,8 @@ def picture_of(path: PathLike, record: int | None = None) -> Figure:
     if is_tiff(path):
         return mask_figure(WaterMask.read(path))
     if kind is None:
+        if Path(path).suffix.lower() in (".nc", ".toml", ".json", ".html"):
+            raise InputError(f"{path}: it is no product, table or mask; give one of those")
         return _table(path)
     if kind not in _FIGURES:
         raise InputError(f"{path}: there is no picture of a {kind}; open it with xarray")

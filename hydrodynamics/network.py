@@ -34,6 +34,16 @@ class Reach:
     def end_m(self) -> float:
         return float(self.sections.chainage_m[-1])
 
+    def check_not_kilometres(self, chainage_m: Any, source: str) -> None:
+        """Refuse places that all crowd the reach's first metres, and would fit it as kilometres."""
+        places = np.unique(chainage_m)
+        if places.size > 2 and self.start_m <= 1e3 * places[0] and 1e3 * places[-1] <= self.end_m:
+            raise InputError(
+                f"{source}: chainages from {places[0]:.10g} to {places[-1]:.10g} m look like "
+                f'kilometres on the reach "{self.name}", which ends at {self.end_m:.10g} m; '
+                "give --unit chainage_m=km, or write them in metres"
+            )
+
     def check_contains(self, chainage_m: Any, what: str) -> None:
         places = np.atleast_1d(chainage_m)
         inside = (places >= self.start_m - SAME_PLACE_M) & (places <= self.end_m + SAME_PLACE_M)

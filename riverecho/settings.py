@@ -75,7 +75,9 @@ def read_toml(path: PathLike) -> dict[str, Any]:
     try:
         return tomllib.loads(read_text(path))
     except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{path}: {error}; this must be a TOML file of key = value") from None
+        escape = "escape" in str(error).lower() or "hex value" in str(error)
+        cure = "write paths with / for \\" if escape else "this must be a TOML file of key = value"
+        raise InputError(f"{path}: {error}; {cure}") from None
 
 
 def validate(model: type[_S], values: Mapping[str, Any], source: str, context: Any = None) -> _S:
@@ -95,6 +97,8 @@ def validate(model: type[_S], values: Mapping[str, Any], source: str, context: A
         raise InputError(f'{source}: the key "{key}" is missing; add it')
     if fault["type"] == "value_error":
         raise InputError(f"{source}: {key}: {reason}" if key else f"{source}: {reason}")
+    if fault["type"] in ("list_type", "tuple_type") and isinstance(fault["input"], dict):
+        raise InputError(f"{source}: {key} is a list of tables; head each one with [[{key}]]")
     reason = re.sub("^Input should", "it should", reason)
     raise InputError(f"{source}: {key} is {fault['input']!r}; {reason}")
 

@@ -12,6 +12,7 @@ from processor.retrackers import RETRACKERS, Retracked, locate
 from riverecho.aliases import FloatArray
 from riverecho.earth import geodesic
 from riverecho.products import Flag, Heights, Waveforms
+from riverecho.timescales import DAY_S, YEAR_S
 
 __all__ = ["heights_figure", "waveform_figure"]
 
@@ -69,7 +70,7 @@ def heights_figure(
     """Heights along a pass, from one retracker or several, with failed records marked below.
 
     They are levels above the geoid if all have them, and ``true_m`` must be on the same datum.
-    Heights of more than one pass are drawn by record number.
+    Heights of more than one pass are drawn against the year.
     """
     if isinstance(heights, Heights):
         heights = {heights.provenance.steps.get("retrack", {}).get("retracker", "heights"): heights}
@@ -102,7 +103,10 @@ def heights_figure(
 
 def _along_pass(heights: Heights) -> tuple[FloatArray, str]:
     placed = np.flatnonzero(np.isfinite(heights.lat + heights.lon + heights.time_s))
-    if len(placed) < 2 or np.ptp(heights.time_s[placed]) > 3000:
+    dated_s = heights.time_s[np.isfinite(heights.time_s)]
+    if dated_s.size and np.ptp(dated_s) > DAY_S:
+        return 2000 + heights.time_s / YEAR_S, "Year"
+    if len(placed) < 2 or np.ptp(dated_s) > 3000:
         return np.arange(len(heights), dtype=float), "Record"
     lat, lon = (np.full(len(heights), each[placed[0]]) for each in (heights.lat, heights.lon))
     return geodesic().inv(lon, lat, heights.lon, heights.lat)[2] / 1000, "Along the pass (km)"

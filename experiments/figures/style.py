@@ -66,7 +66,9 @@ def origin(product: Product) -> str:
     """For a title: "simulated", or the name of the file that the product came from."""
     if product.provenance.simulated:
         return "simulated"
-    return plain(Path(product.provenance.source).name) or "user's data"
+    name = Path(product.provenance.source).name or "user's data"
+    # Agencies' names are long enough to run off the figure.
+    return plain(name if len(name) <= 40 else f"{name[:28]}…{name[-10:]}")
 
 
 def save_figure(figure: Figure, path: PathLike) -> None:

@@ -29,6 +29,7 @@ def from_observations(
             f"{source}: nothing places the heights on the river; add a column chainage_m, give a "
             "--centreline for their lat and lon, or give --at CHAINAGE_M if all are from one place"
         )
+    on.check_not_kilometres(chainage_m, source)
     inside = (chainage_m >= on.start_m) & (chainage_m <= on.end_m)
     span = f'the reach "{on.name}", which runs from {on.start_m:.10g} to {on.end_m:.10g} m'
     if not inside.any():

@@ -67,4 +67,10 @@ def without_other_datum(heights: Heights) -> Heights:
             f"the {datum} like the others; give a geoid grid to bring heights onto one datum",
             stacklevel=2,
         )
+    if datum == "ellipsoid" and (levels := np.sum(heights.valid & np.isfinite(heights.level_m))):
+        warnings.warn(
+            f"{source_of(heights)}: only {levels} rows have level_m, so height_m is used and the "
+            "result stands on the ellipsoid; give a geoid grid for levels above the geoid",
+            stacklevel=2,
+        )
     return heights.replace(flag=np.where(missing, Flag.NO_VALUE, heights.flag))

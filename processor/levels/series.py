@@ -24,6 +24,8 @@ _FEWEST_NEAR = 150
 _USELESS_M = 10.0
 _LONGEST_YEARS = 200
 
+_LEAST_AGREEING = 0.6
+
 
 @dataclass(frozen=True, eq=False)
 class LevelSeries:
@@ -51,6 +53,7 @@ def water_levels(
     heights = screen(heights, series.editing)
     crossings, random_m = reduce_crossings(heights, series.editing)
     _check(heights, crossings, series)
+    _warn_if_few_agree(heights, crossings, series)
     crossings = crossings.replace(provenance=crossings.provenance.after("levels", series))
     at_m = series.at_m
     if at_m is not None:
@@ -120,6 +123,19 @@ def _times_s(crossings: Observations, series: Series) -> FloatArray:
         return np.arange(first, last + 1) * DAY_S
     passes = moments(crossings.time_s, series.editing.pass_gap_s)
     return passes.median(crossings.time_s).round(3)
+
+
+def _warn_if_few_agree(heights: Heights, crossings: Observations, series: Series) -> None:
+    if series.editing.rule != "robust" or crossings.points is None:
+        return
+    agreeing, usable = crossings.points.sum(), heights.valid.sum()
+    if agreeing <= usable * _LEAST_AGREEING:
+        warnings.warn(
+            f"{source_of(heights)}: only {agreeing} of {usable} heights agree with the level of "
+            "their crossing, so they are not all of one water and the wrong one may have been "
+            "taken; choose the water with --mask or --where",
+            stacklevel=3,
+        )
 
 
 def _check(heights: Heights, crossings: Observations, series: Series) -> None:
