@@ -83,6 +83,7 @@ def usable(observations: Observations, case: Case, reach: str) -> Observations:
         raise InputError(f"{source}: no height is left after editing; check the file and --where")
     if (chainage_m := observations.chainage_m) is None:
         raise InputError(f"{source}: there is no chainage; add a chainage_m column or a centreline")
+    along.check_not_kilometres(chainage_m, source)
     kept = (chainage_m >= along.start_m) & (chainage_m <= along.end_m)
     kept &= (observations.time_s >= case.start_s) & (observations.time_s <= case.end_s)
     kept &= np.isfinite(observations.level_m + observations.sigma_m)

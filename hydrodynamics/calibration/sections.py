@@ -80,8 +80,6 @@ def calibrate_sections(
     """
     reach = case.river.reach(settings.reach).name
     observations = usable(observations, case, reach)
-    source = observations.provenance.source or "the heights"
-    case.river.reach(reach).check_not_kilometres(observations.chainage_m, source)
     if observations.datum == "ellipsoid":
         warnings.warn("the heights stand on the ellipsoid, and so will the sections", stacklevel=2)
     stations = observations if stations is None else usable(stations, case, reach)
