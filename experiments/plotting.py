@@ -16,7 +16,7 @@ from experiments.figures.maps import mask_figure
 from experiments.figures.orbits import crossings_figure
 from experiments.figures.retracking import heights_figure
 from experiments.figures.scenes import scene_figure
-from experiments.figures.twin import true_river
+from experiments.figures.twin import true_river_figure
 from processor.focusing import Stacks
 from processor.levels import read_heights
 from riverecho.aliases import PathLike
@@ -41,11 +41,11 @@ _FIGURES: dict[str, Callable[[Any], Figure]] = {
     "flow": flow.flow_figure,
     "truth": scene_figure,
     "crossings": crossings_figure,
-    "river-truth": true_river,
+    "river-truth": true_river_figure,
     "flow-ensemble": assimilation.hydrograph,
-    "forecasts": assimilation.forecast_fans,
-    "innovations": assimilation.innovations,
-    "parameters": assimilation.parameters,
+    "forecasts": assimilation.forecasts_figure,
+    "innovations": assimilation.innovations_figure,
+    "parameters": assimilation.parameters_figure,
 }
 _TELLING_COLUMNS = (
     Column("time", "time", gaps=True),

@@ -18,7 +18,6 @@ from experiments.sweeps.design import Sweep
 from riverecho.aliases import PathLike, Progress
 from riverecho.errors import InputError, blaming, look_up, suggestion
 from riverecho.files import output_folder, write_text
-from riverecho.settings import InputPath as InputPath
 from riverecho.settings import Settings, merged, read_toml, to_toml, validate
 
 __all__ = ["load_scenario", "measure", "run_scenario"]

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from assimilation import Status, scores
@@ -29,10 +28,6 @@ _PARAMETER_LABELS = {
     "bias": "Factor on runoff",
 }
 _MOST_FORECASTS = 40
-
-
-def legend_above(axes: Axes, columns: int = 6) -> None:
-    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=columns, frameon=False, fontsize=9)
 
 
 def hydrograph(
@@ -67,13 +62,13 @@ def hydrograph(
         axes.set_ylabel(LABELS[quantity])
         axes.margins(x=0)
         style.date_axis(axes)
-    legend_above(figure.axes[0])
-    name = str(runs[0].station[station]).replace("$", r"\$")
+    style.legend_above(figure.axes[0])
+    name = style.plain(runs[0].station[station])
     figure.suptitle(f"{name}: mean and 90% band ({style.origin(runs[0])})")
     return figure
 
 
-def forecast_fans(forecasts: LeadForecasts, station: int = -1) -> Figure:
+def forecasts_figure(forecasts: LeadForecasts, station: int = -1) -> Figure:
     """The discharge forecasts, each widening from its time of issue."""
     figure, axes = style.new_figure()
     some = forecasts[:: 1 + len(forecasts) // _MOST_FORECASTS]
@@ -87,7 +82,7 @@ def forecast_fans(forecasts: LeadForecasts, station: int = -1) -> Figure:
     return figure
 
 
-def innovations(record: Innovations) -> Figure:
+def innovations_figure(record: Innovations) -> Figure:
     """Each measured level minus its prediction, beside the size that the filter expected."""
     record = record.levels()
     figure, (series, histogram) = style.new_figure(1, 2, width_ratios=[2.4, 1])
@@ -103,7 +98,7 @@ def innovations(record: Innovations) -> Figure:
             series.plot(time[rows], record.innovation[rows], marker, c=colour, ms=4, label=label)
     series.set_ylabel("Measured minus predicted level (m)")
     style.date_axis(series)
-    legend_above(series)
+    style.legend_above(series)
 
     edges = np.linspace(-4, 4, 25)
     normalised = (record.innovation / expected)[record.used]
@@ -113,11 +108,11 @@ def innovations(record: Innovations) -> Figure:
     normal = len(normalised) * (edges[1] - edges[0]) * np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi)
     histogram.plot(z, normal, color=style.BLACK, label="Ideal")
     histogram.set(xlabel="Over the expected size", ylabel="Measurements")
-    legend_above(histogram)
+    style.legend_above(histogram)
     return figure
 
 
-def increments(record: Innovations) -> Figure:
+def increments_figure(record: Innovations) -> Figure:
     """What every used level did along the most observed reach, and one of them in full."""
     record = record.levels()
     record = record[record.used]
@@ -161,7 +156,7 @@ def increments(record: Innovations) -> Figure:
     return figure
 
 
-def parameters(found: Parameters) -> Figure:
+def parameters_figure(found: Parameters) -> Figure:
     """Each estimated constant with twice its spread, over the range allowed at the start."""
     kinds = [kind for kind in _PARAMETER_LABELS if kind in found.quantity]
     figure, panels = style.new_figure(len(kinds), height=0.6 + 2.1 * len(kinds), squeeze=False)
@@ -172,18 +167,18 @@ def parameters(found: Parameters) -> Figure:
             axes.set_xlabel("Distance downstream (km)")
         else:
             x = np.arange(float(len(these)))
-            names = [name.replace("$", r"\$") or "all" for name in these.mission]
+            names = [style.plain(name) or "all" for name in these.mission]
             axes.set(xticks=x, xticklabels=names, xlim=(-1, len(x)))
         neutral = float(kind in ("bias", "roughness"))
         low, high = neutral - 2 * these.prior_spread, neutral + 2 * these.prior_spread
         axes.vlines(x, low, high, color="0.85", lw=6, label="At the start (±2σ)")
         axes.errorbar(x, these.value, 2 * these.spread, fmt=".", label="At the end (±2σ)")
         axes.set_ylabel(_PARAMETER_LABELS[kind])
-    legend_above(panels[0, 0])
+    style.legend_above(panels[0, 0])
     return figure
 
 
-def reliability(runs: Mapping[str, FloatArray], truth: FloatArray) -> Figure:
+def reliability_figure(runs: Mapping[str, FloatArray], truth: FloatArray) -> Figure:
     """Rank histograms, and spread against skill, of discharge ensembles (times, members)."""
     figure, (ranks, skill) = style.new_figure(1, 2)
     for name, members in runs.items():
@@ -202,11 +197,11 @@ def reliability(runs: Mapping[str, FloatArray], truth: FloatArray) -> Figure:
     return figure
 
 
-def skill_by_lead(lead_s: FloatArray, forecast: FloatArray, open_loop: FloatArray) -> Figure:
+def lead_time_figure(lead_s: FloatArray, forecast: FloatArray, open_loop: FloatArray) -> Figure:
     """The CRPS of discharge forecasts as they age, and the open loop's on the same days."""
     figure, axes = style.new_figure(height=3.2)
     axes.plot(lead_s / DAY_S, open_loop, color=style.OPEN_LOOP, label="Open loop")
     axes.plot(lead_s / DAY_S, forecast, "o-", color=style.ANALYSIS, label="From the analysis")
     axes.set(xlabel="Lead time (days)", ylabel="CRPS (m³/s); lower is better", ylim=(0, None))
-    legend_above(axes)
+    style.legend_above(axes)
     return figure

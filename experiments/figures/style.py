@@ -50,6 +50,11 @@ def date_axis(axes: Axes) -> None:
     axes.set_xlabel("Time (UTC)")
 
 
+def legend_above(axes: Axes, columns: int = 6) -> None:
+    """Put the legend in a row over the axes, where it hides nothing."""
+    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=columns, frameon=False, fontsize=9)
+
+
 def decibels(power: ArrayLike, floor_db: float = -60.0) -> FloatArray:
     """Power in dB below its peak, for display: anything fainter is drawn at ``floor_db``."""
     power = np.nan_to_num(np.asarray(power, dtype=float), posinf=0.0)

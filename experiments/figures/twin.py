@@ -8,7 +8,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from experiments.figures import style
-from experiments.figures.assimilation import LABELS, legend_above
+from experiments.figures.assimilation import LABELS
 from experiments.forecast.products import COLUMNS
 from experiments.twin.truth import TrueRiver
 from hydrodynamics import Station
@@ -22,7 +22,9 @@ from riverecho.timescales import to_datetime64
 _TRACK_HALF_LENGTH_M = 70e3
 
 
-def tracks(centreline: Centreline, crossings: Crossings, stations: Sequence[Station]) -> Figure:
+def tracks_figure(
+    centreline: Centreline, crossings: Crossings, stations: Sequence[Station]
+) -> Figure:
     """The river under the ground tracks, and the same crossings by time and distance."""
     figure, (place, when) = style.new_figure(2, height=8, height_ratios=[1.7, 1])
     reach_m = np.full(len(crossings), _TRACK_HALF_LENGTH_M)
@@ -50,13 +52,13 @@ def tracks(centreline: Centreline, crossings: Crossings, stations: Sequence[Stat
         place.annotate(name, (lon, lat), xytext=(5, -13), textcoords="offset points", bbox=box)
     place.set(xlabel="Longitude (°E)", ylabel="Latitude (°N)")
     place.set_aspect(1 / np.cos(np.radians(centreline.lat.mean())), adjustable="datalim")
-    legend_above(place)
+    style.legend_above(place)
     when.set(ylabel="Distance downstream (km)", ylim=centreline.chainage_m[[-1, 0]] / 1e3)
     style.date_axis(when)
     return figure
 
 
-def true_river(
+def true_river_figure(
     truth: TrueRiver, station: int = -1, unperturbed: Mapping[str, FloatArray] | None = None
 ) -> Figure:
     """The true level and discharge at a station, beside those of the unperturbed model."""
@@ -68,13 +70,13 @@ def true_river(
         axes.plot(time, truth.at(station, quantity), color=style.TRUTH, lw=1, label="Truth")
         axes.set_ylabel(LABELS[quantity])
         axes.margins(x=0)
-    legend_above(panels[0])
+    style.legend_above(panels[0])
     style.date_axis(panels[1])
     figure.suptitle(f"{truth.station[station]} (simulated)")
     return figure
 
 
-def height_errors(observations: Observations, error_m: FloatArray) -> Figure:
+def height_errors_figure(observations: Observations, error_m: FloatArray) -> Figure:
     """The measured levels along the river, and how far each is from the truth."""
     figure, (profile, errors) = style.new_figure(2, height=5.5, sharex=True)
     assert observations.chainage_m is not None and observations.mission is not None
@@ -82,22 +84,22 @@ def height_errors(observations: Observations, error_m: FloatArray) -> Figure:
     limit_m = 6 * np.median(np.abs(error_m)) or 1.0
     for mission in np.unique(observations.mission):
         rows = observations.mission == mission
-        profile.plot(km[rows], observations.level_m[rows], ".", ms=4, label=mission)
+        profile.plot(km[rows], observations.level_m[rows], ".", ms=4, label=style.plain(mission))
         near = rows & (np.abs(error_m) <= limit_m)
         errors.errorbar(km[near], error_m[near], observations.sigma_m[near], fmt=".", ms=4, lw=0.4)
     if (far := np.abs(error_m) > limit_m).any():
         label = f"Off the scale, by up to {np.abs(error_m).max():.1f} m"
         errors.plot(km[far], np.sign(error_m[far]) * limit_m, "x", color=style.RED, label=label)
-        legend_above(errors)
+        style.legend_above(errors)
     errors.axhline(0, color=style.TRUTH, lw=0.8)
     errors.set(xlabel="Distance downstream (km)", ylabel="Measured minus true (m)")
     errors.set_ylim(-1.1 * limit_m, 1.1 * limit_m)
     profile.set_ylabel("Measured level (m)")
-    legend_above(profile)
+    style.legend_above(profile)
     return figure
 
 
-def level_changes(
+def level_changes_figure(
     chainage_m: FloatArray, minutes: Sequence[float], changes_m: Mapping[str, FloatArray]
 ) -> Figure:
     """How far the level moves within each interval; each season's array is (intervals, places)."""

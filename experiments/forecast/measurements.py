@@ -71,8 +71,7 @@ def from_gauge(
     """A gauge at a station. ``sigma`` is in metres for a level, and a share for a discharge."""
     place = look_up({each.name: each for each in river.stations}, station, "station")
     table = read_gauge(path, COLUMNS[quantity], options)
-    for note in table.notes:
-        warnings.warn(note, stacklevel=2)
+    table.warn_of_notes()
     value, scale = table[COLUMNS[quantity]], np.ones(len(table))
     if quantity == "discharge":
         # A reading of no flow is not exact either.

@@ -32,7 +32,7 @@ def filter_section(
     if found := metrics.get("innovations"):
         parts += [
             Picture(
-                figures.innovations(record),
+                figures.innovations_figure(record),
                 "The innovation is what a height tells the filter: its difference from the "
                 "ensemble's prediction. Over its expected size, it has an RMS of "
                 f"{found['normalised_rms']:.2f} here. Above 1 the filter is too sure of itself, "
@@ -41,7 +41,7 @@ def filter_section(
                 f"{found['assumed_error']:.2f} m.",
             ),
             Picture(
-                figures.increments(record),
+                figures.increments_figure(record),
                 "Above, one row for each height, with a dot where it was measured: how it moved "
                 "the river, and how much doubt it removed. Below, one of the more telling heights.",
             ),
@@ -50,7 +50,7 @@ def filter_section(
         caption = (
             "The constants estimated with the flow. Levels alone cannot fully tell them apart."
         )
-        parts.append(Picture(figures.parameters(forecast.parameters), caption))
+        parts.append(Picture(figures.parameters_figure(forecast.parameters), caption))
     if "prediction" in metrics:
         parts.append(_prediction_table(metrics["prediction"]))
     return Section("What each measurement did", parts)

@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import Field, PositiveFloat
 
 from assimilation import Measurements
-from experiments.figures.assimilation import forecast_fans, hydrograph
+from experiments.figures.assimilation import forecasts_figure, hydrograph
 from experiments.forecast.metrics import against_measurements
 from experiments.forecast.products import COLUMNS
 from experiments.forecast.report import filter_section
@@ -137,7 +137,7 @@ def _write_report(
             )
     if forecast.forecasts is not None:
         caption = f"Forecasts at {forecast.forecasts.station[-1]}, with no further measurements."
-        parts.append(Picture(forecast_fans(forecast.forecasts), caption))
+        parts.append(Picture(forecasts_figure(forecast.forecasts), caption))
 
     headlines = {"measurements used": f"{record.used.sum():,} of {len(record):,}"}
     if errors := metrics.get("prediction"):

@@ -83,7 +83,9 @@ def _sampling(outcome: Outcome) -> Section:
         f"{np.median(gaps_days):.1f} days, and the longest is {gaps_days.max():.0f} days. "
         "The long waits, in which nothing is learnt, decide the skill."
     )
-    figure = figures.tracks(brahmaputra_centreline(), crossings, outcome.model.river.stations)
+    figure = figures.tracks_figure(
+        brahmaputra_centreline(), crossings, outcome.model.river.stations
+    )
     caption = "The ground tracks where they cross the river, and when each crossing comes."
     return Section("The river and the satellite", [text, Picture(figure, caption)])
 
@@ -109,7 +111,7 @@ def _truth(outcome: Outcome, unperturbed: Run) -> Section:
         "level": unperturbed.level_m[:, OUTLET, 0],
         "discharge": unperturbed.discharge_m3s[:, OUTLET, 0],
     }
-    figure = figures.true_river(outcome.truth, OUTLET, series)
+    figure = figures.true_river_figure(outcome.truth, OUTLET, series)
     caption = "The truth at the outlet, and what the model says when left to itself."
     return Section("The hidden truth", [text, Picture(figure, caption)])
 
@@ -131,7 +133,7 @@ def _heights(outcome: Outcome, heights: Mapping[str, Any]) -> Section:
         f"{heights['bias_m']:+.3f} m, their RMS error {heights['rmse_m']:.3f} m, and their median "
         f"error {heights['median_error_m']:.3f} m."
     )
-    figure = figures.height_errors(outcome.altimetry.observations, outcome.altimetry.error_m)
+    figure = figures.height_errors_figure(outcome.altimetry.observations, outcome.altimetry.error_m)
     caption = "The heights that the filter gets, and their errors; bars are the stated errors."
     return Section("The heights", [text, Picture(figure, caption)])
 
@@ -156,7 +158,7 @@ def _virtual_window(outcome: Outcome) -> Section:
         f"model's level moves by at most {quiet_mm:.1f} mm at the lowest flow and {rising_mm:.0f} "
         "mm on the fastest rise. Moore et al. (2016) found 2.5 mm."
     )
-    figure = figures.level_changes(chainage_m, _INTERVALS_MINUTES, changes_m)
+    figure = figures.level_changes_figure(chainage_m, _INTERVALS_MINUTES, changes_m)
     return Section("The virtual window", [Picture(figure, caption)])
 
 
@@ -208,14 +210,14 @@ def _scores(outcome: Outcome, metrics: Mapping[str, Any]) -> Section:
     members = {str(each.run): each.at(OUTLET) for each in runs}
     parts.append(
         Picture(
-            ensemble_figures.reliability(members, outcome.truth.at(OUTLET)),
+            ensemble_figures.reliability_figure(members, outcome.truth.at(OUTLET)),
             "Is the doubt honest? If so, the truth is equally likely at any rank among the members "
             "(left), and the error grows in step with the spread (right).",
         )
     )
     if ahead := metrics["forecasts"]:
         lead_s = np.array(ahead["lead_days"]) * DAY_S
-        figure = ensemble_figures.skill_by_lead(lead_s, ahead["crps"], ahead["crps_open_loop"])
+        figure = ensemble_figures.lead_time_figure(lead_s, ahead["crps"], ahead["crps_open_loop"])
         caption = f"How the gain fades in {ahead['issued']} forecasts that get no further heights."
         parts.append(Picture(figure, caption))
     return Section("The scores", parts)

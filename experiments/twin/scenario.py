@@ -14,7 +14,7 @@ from hydrodynamics import brahmaputra
 from hydrodynamics.calibration import SectionFitting
 from riverecho.errors import look_up
 from riverecho.orbits import ORBITS
-from riverecho.settings import Settings
+from riverecho.settings import InputPath, Settings
 from riverecho.tables import TableOptions
 from riverecho.timescales import DAY_S, YEAR_S, seconds
 
@@ -54,7 +54,7 @@ class Sampling(Settings):
     """Crossings above this chainage, in the gorge, give no height."""
     until_m: float = 2_790_000.0
     """Nor do those below this one. The default is the Assam valley, like the real record."""
-    file: scenario.InputPath | None = None
+    file: InputPath | None = None
     """A table of real heights whose times and places replace those of the orbits."""
     table: TableOptions = TableOptions()
     """How to read that table."""
