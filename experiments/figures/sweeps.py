@@ -15,6 +15,7 @@ from experiments.figures.style import GREY, new_figure
 
 MARKERS = "osD^v"
 _MOST_TICKS = 10
+_LINE_CHARACTERS = 110
 _DODGE_INCHES = 0.05
 
 
@@ -50,7 +51,8 @@ def sweep_figure(
         score_axis.set_major_formatter(FormatStrFormatter("%g"))
         score_axis.set_minor_formatter(NullFormatter())
     if series > 1:
-        figure.legend(loc="outside upper center", ncols=min(series, 3), frameon=False)
+        columns = max(1, _LINE_CHARACTERS // (points["series"].str.len().max() + 8))
+        figure.legend(loc="outside upper center", ncols=columns, frameon=False)
     return figure
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from experiments.figures.series import series_figure
-from experiments.report import Picture, Section, write_metrics, write_report
+from experiments.report import Picture, Section, Table, write_metrics, write_report
 from experiments.retrackers.report import score_table
 from experiments.scenario import Steps, silent
 from experiments.series.experiment import fly, score
@@ -35,7 +35,7 @@ def run(scenario: Scenario, out: Path, progress: Steps = silent) -> dict[str, An
         f"{chain.scene.name}. Errors are against the hidden truth. Bias is the median error, and "
         f"scatter the robust spread about it. An outlier is more than {scenario.outlier_m:g} m off."
     )
-    parts = [
+    parts: list[Picture | Table] = [
         Picture(series_figure(series), "One level per crossing, with no offset removed."),
         score_table(scores, "crossing", "Per crossing."),
         score_table(scores, "waveform", "Per waveform whose ground point is on the main water."),

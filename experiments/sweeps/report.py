@@ -82,7 +82,11 @@ def _chart_section(chart: Chart, sweep: Sweep, runs: pd.DataFrame) -> tuple[Sect
     if chart.logarithmic and (points["half_width"] >= points["mean"]).any():
         caption += " A bar that leaves the axis marks seeds that differ widely."
     picture = Picture(figure, caption)
-    parts = [picture, _table(points, along_label, label), *map(_quoted, chart.published)]
+    parts: list[Picture | Table] = [
+        picture,
+        _table(points, along_label, label),
+        *map(_quoted, chart.published),
+    ]
     return Section(chart.heading or label, parts), picture
 
 
