@@ -22,6 +22,8 @@ _CLOSE_M, _FAR_M, _REGION_M = 1400.0, 3500.0, 12e3
 _SAG_PER_M2 = 7.6e-7
 _SHARP_M = 0.06
 """Echoes of land seldom fit to better than this."""
+_STANDS_OUT_DB = 8.0
+_REPEATS_M = 0.15
 _SLOPE = 1e-4
 """Of water along the track, as far as it is allowed for between neighbours."""
 
@@ -128,14 +130,15 @@ def _judge_heads(seen: Evidence, trust_mask: bool, perched_within_m: float) -> V
     certain &= holds | ~flooded | (seen.score > 1.5)
     hopeful = _best_left(seen, pairs, clean & ~flooded, certain, trust_mask)
     if trust_mask:
-        # A mask often joins the flooded fields on a terrace to the river below.
-        terrace = ~wide & _perched(pairs, certain, wide, perched_within_m, step_m=3.0)
-        certain, hopeful = certain & ~terrace, hopeful & ~terrace
+        refused = ~wide & _on_terrace(seen, pairs, certain, hopeful, perched_within_m)
+        refused |= ~holds & (_disputed(seen, pairs) | _on_bar(seen, pairs, certain & sharp))
+        certain &= ~refused & (holds | sea_alone | ~_stray_glint(seen, pairs, sharp))
+        hopeful &= ~refused & _witnessed(pairs, clean)
     else:
         certain &= wide | ~region.any(region.brighter < 0.02, certain)
         hopeful &= ~region.any(np.isfinite(region.apart_m), certain)
         hopeful &= ~region.any(region.brighter < 0.5, hopeful)
-        certain &= wide | ~_perched(region, certain, wide, perched_within_m, step_m=0.5)
+        certain &= wide | ~_perched(region, certain, wide, perched_within_m)
 
     found, joins = certain | hopeful, pairs.agree & pairs.close
     amid_sea = pairs.count(np.abs(pairs.above_m) < 0.4, found & seen.sea_like) >= 6
@@ -161,7 +164,7 @@ def _shines(seen: Evidence, pairs: _Pairs) -> BoolArray:
     )
     sinking = (pairs.apart_m < 1.5 * _BEAM_M) & (pairs.above_m < -0.3) & (pairs.above_m > -6)
     apex = ~np.any(outdone | (sinking & (pairs.brighter < 2)), axis=1)
-    stands_out = (seen.contrast_db > 8) & (seen.sigma_m < _SHARP_M)
+    stands_out = (seen.contrast_db > _STANDS_OUT_DB) & (seen.sigma_m < _SHARP_M)
     return apex & (seen.prominence_db > 11) & (seen.point_like | stands_out)
 
 
@@ -197,8 +200,54 @@ def _best_left(
     outscored = pairs.same_body & (seen.score[:, None] < seen.score[pairs.other])
     bank = pairs.close & (pairs.above_m > 0) & ~pairs.agree
     best = hopeful & ~pairs.any(pairs.same_body | bank, certain) & ~pairs.any(outscored, hopeful)
-    borne_out = pairs.any(pairs.close & (np.abs(pairs.above_m) < 0.15), clean)
+    borne_out = pairs.any(pairs.close & (np.abs(pairs.above_m) < _REPEATS_M), clean)
     return best & (borne_out | ~pairs.any(pairs.close & pairs.same_body, hopeful))
+
+
+def _witnessed(pairs: _Pairs, clean: BoolArray) -> BoolArray:
+    """Weak echoes whose level two more beams repeat. In clutter, one often does so by chance."""
+    return pairs.count(pairs.close & (np.abs(pairs.above_m) < _REPEATS_M), clean) >= 2
+
+
+def _stray_glint(seen: Evidence, pairs: _Pairs, sharp: BoolArray) -> BoolArray:
+    """Peaks amid wide water whose level nothing repeats: sheltered patches off nadir.
+
+    A peak that does not stand out along the track is not from a narrow river. If it were from
+    calm water below, that water would give the same level in another beam.
+    """
+    compared = np.any(pairs.close & (pairs.apart_m > 2.5 * _BEAM_M), axis=1)
+    return compared & (seen.contrast_db < _STANDS_OUT_DB) & ~pairs.any(pairs.match, sharp)
+
+
+def _disputed(seen: Evidence, pairs: _Pairs) -> BoolArray:
+    """Echoes of one mapped water that has another level as bright and as often seen.
+
+    One of the two is a pond on the bank or a glint off nadir, and nothing says which.
+    """
+    beside = pairs.same_body & pairs.close
+    votes = pairs.count(beside & pairs.agree, seen.possible)
+    rival = beside & (np.abs(pairs.above_m) > 1.5) & (pairs.brighter < 2)
+    rival &= votes[:, None] <= votes[pairs.other]
+    return pairs.any(rival, seen.possible & (seen.contrast_db > _STANDS_OUT_DB))
+
+
+def _on_bar(seen: Evidence, pairs: _Pairs, calm: BoolArray) -> BoolArray:
+    """Pools on a bar or a bank: calm, yet far fainter than the calm channel just below them."""
+    small = calm & (seen.contrast_db > _STANDS_OUT_DB)
+    return small & pairs.any(pairs.close & (pairs.above_m > 1.5) & (pairs.brighter < 0.1), small)
+
+
+def _on_terrace(
+    seen: Evidence, pairs: _Pairs, certain: BoolArray, hopeful: BoolArray, reach_m: float
+) -> BoolArray:
+    """Flooded fields, which a mask often joins to the river below them.
+
+    Wind can leave the river 20 dB fainter than the fields, so it need only stand out on its own.
+    """
+    lower = (pairs.above_m > 3 + 3 * _SLOPE * pairs.apart_m) & (pairs.above_m < 30)
+    lower &= pairs.apart_m < reach_m
+    river = (certain | hopeful) & (seen.contrast_db > _STANDS_OUT_DB) & (seen.sigma_m < 0.2)
+    return pairs.any(lower & (pairs.brighter < 16), certain) | pairs.any(lower, river)
 
 
 def _outshone(seen: Evidence, pairs: _Pairs) -> BoolArray:
@@ -213,13 +262,11 @@ def _outshone(seen: Evidence, pairs: _Pairs) -> BoolArray:
     return np.any(sidelobe | (slant & (above_m > -1.5) & (above_m < -margin_m)), axis=1)
 
 
-def _perched(
-    pairs: _Pairs, certain: BoolArray, wide: BoolArray, reach_m: float, step_m: float
-) -> BoolArray:
+def _perched(pairs: _Pairs, certain: BoolArray, wide: BoolArray, reach_m: float) -> BoolArray:
     """Ponds and flooded fields: water that lies above other water nearby.
 
     The lower water must be bright or wide enough not to be a slant view of something else.
     """
     trusted = wide[pairs.other] | (pairs.brighter < np.where(pairs.above_m > 3, 16, 4))
-    lower = (pairs.above_m > step_m + 3 * _SLOPE * pairs.apart_m) & (pairs.above_m < 30)
+    lower = (pairs.above_m > 0.5 + 3 * _SLOPE * pairs.apart_m) & (pairs.above_m < 30)
     return pairs.any(lower & trusted & (pairs.apart_m < reach_m), certain)
