@@ -11,7 +11,7 @@ from processor.retrackers.water.shapes import PERIOD_CELLS, echoes, optics_of
 from riverecho.formats import open_bursts, read_waveforms
 from riverecho.geography import WaterMask
 from riverecho.products import Flag
-from simulator import Effects, Overpass, Pond, scene_named, simulate
+from simulator import Effects, Overpass, Pond, Survey, scene_named, simulate
 from tests.processor.retrackers.echoes import (
     mirror,
     pulse_limited_sea,
@@ -112,6 +112,62 @@ def test_a_pond_above_the_river_is_refused_unless_it_is_asked_for():
     assert errors_m(flown, retrack(waveforms, "auto")).max() < 0.2
     kept = retrack(waveforms, retracker_named("auto", perched_within_m=0))
     assert errors_m(flown, kept).max() == pytest.approx(4, abs=0.1)
+
+
+@cache
+def lone_pond(across_m):
+    pond = Pond(along_m=0, across_m=across_m, radius_m=150, above_m=0)
+    flown = simulate(
+        scene_named("point-target", targets=(), ponds=(pond,), wind_m_s=3, gustiness=0),
+        "cryosat2-sarin",
+        seed=7,
+        overpass=Overpass(length_m=12e3),
+        effects=Effects(attitude_error_deg=0, correction_errors=0),
+        survey=Survey(missed_share=0),
+    )
+    return flown, focus(flown.echoes, DelayDoppler(within_m=1000))
+
+
+@pytest.mark.parametrize("masked", [True, False])
+@pytest.mark.parametrize("across_m", [500, -4000])
+def test_sarin_places_a_pond_off_nadir_once(across_m, masked):
+    flown, waveforms = lone_pond(across_m)
+    heights = retrack(waveforms, mask=flown.mask if masked else None)
+    (row,) = np.flatnonzero(heights.valid)
+    along_m, right_m = flown.truth.world.track.frame.to_xy(heights.lat[row], heights.lon[row])
+    assert np.hypot(along_m, right_m - across_m) < 50
+    assert abs(errors_m(flown, heights)[0]) < 0.05
+
+
+def test_sarin_finds_a_pond_of_which_the_mask_has_only_the_rim():
+    flown, waveforms = lone_pond(500)
+    mask = flown.mask
+    places = mask.lat_lon_of(*np.indices(mask.values.shape))
+    rim = flown.truth.world.track.frame.to_xy(*places)[1] > 580
+    partial = WaterMask(mask.values & rim, mask.crs, mask.transform)
+    assert retrack(waveforms, mask=partial).valid.sum() == 1
+    dry = WaterMask(np.zeros_like(rim), mask.crs, mask.transform)
+    assert not retrack(waveforms, mask=dry).valid.any()
+
+
+@pytest.mark.parametrize("masked", [True, False])
+def test_a_pond_off_nadir_does_not_spoil_a_river_in_sarin(masked):
+    pond = Pond(along_m=1500, across_m=-2000, radius_m=150, above_m=4)
+    flown, waveforms = fly("straight-river", "cryosat2-sarin", ponds=(pond,))
+    heights = retrack(waveforms, mask=flown.mask if masked else None)
+    assert np.abs(errors_m(flown, heights)).max() < 0.2
+
+
+def test_a_bright_shore_behind_a_lakes_own_edge_is_not_its_level():
+    flown, waveforms = fly("calm-lake", "cryosat2-lrm", wind_m_s=4.0)
+    delay = 5 * waveforms.formation.zero_padding
+    gates = np.arange(waveforms.power.shape[1]) - locate(waveforms, "threshold").gate[:, None]
+    shore = 4 * waveforms.power.max(axis=1, keepdims=True) * np.exp(-((gates - delay) ** 2) / 4)
+    assert retrack(waveforms, mask=flown.mask).valid.any()
+    heights = retrack(waveforms.replace(power=waveforms.power + shore), mask=flown.mask)
+    error_m = heights.level_m - flown.truth.level_at(heights.lat, heights.lon)
+    middle = slice(len(waveforms) // 2 - 3, len(waveforms) // 2 + 4)
+    assert not (np.abs(error_m[middle]) > 0.5).any()
 
 
 def test_dry_land_gives_no_level():
