@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 from matplotlib.transforms import ScaledTranslation
 
-from experiments.figures.style import GREY, new_figure
+from experiments.figures.style import GREY, new_figure, plain
 
 MARKERS = "osD^v"
 _MOST_TICKS = 10
@@ -59,11 +59,6 @@ def sweep_figure(
 def as_text(value: object) -> str:
     """A factor's value, for a tick or a cell."""
     return f"{value:,.10g}" if isinstance(value, int | float | np.number) else str(value)
-
-
-def plain(text: object) -> str:
-    """A user's words, in which a dollar sign must not start matplotlib's mathematics."""
-    return str(text).replace("$", r"\$")
 
 
 def _draw_curves(axes: Axes, points: pd.DataFrame) -> None:

@@ -11,7 +11,8 @@ from experiments.figures.rankings import ranking_figure, score_map_figure
 from experiments.report import Picture, Section, Table, write_metrics, write_report
 from experiments.retrackers.scenario import EVERYTHING, Scenario
 from experiments.retrackers.scores import Scores
-from riverecho.files import output_folder, write_text
+from riverecho.files import output_folder
+from riverecho.products.storage import write_csv
 
 _COLUMNS = {
     "Bias (cm)": ("bias_m", 100, ".1f"),
@@ -27,9 +28,7 @@ _COLUMNS = {
 def write_results(scenario: Scenario, metrics: Mapping[str, Any], out: Path) -> None:
     folder, instruments = output_folder(out), metrics["instruments"]
     write_metrics(folder / "metrics.json", metrics)
-    write_text(
-        folder / "scores.csv", _long_table(instruments).to_csv(index=False, float_format="%.5g")
-    )
+    write_csv(_long_table(instruments), folder / "scores.csv")
     summary = (
         "Every retracker reads the same simulated passes, and its heights go through the same "
         "imperfect mask and the same editing. Errors are against the hidden truth, with no offset "

@@ -7,11 +7,9 @@ import numpy as np
 
 from experiments.retrackers.trials import Trial
 from riverecho.aliases import FloatArray
+from riverecho.gaussian import MAD_TO_SIGMA, NORMAL_90
 
 Scores: TypeAlias = dict[str, Any]
-
-_NORMAL_90 = 1.645
-_MAD_TO_SIGMA = 1.4826
 
 
 def score_errors(error_m: FloatArray, sigma_m: FloatArray, outlier_m: float) -> Scores:
@@ -22,10 +20,10 @@ def score_errors(error_m: FloatArray, sigma_m: FloatArray, outlier_m: float) -> 
         each[given] if given.any() else np.full(1, np.nan) for each in (error_m, sigma_m)
     )
     stated = np.isfinite(sigma_m)
-    covered = np.abs(error_m[stated]) <= _NORMAL_90 * sigma_m[stated]
+    covered = np.abs(error_m[stated]) <= NORMAL_90 * sigma_m[stated]
     return counts | {
         "bias_m": np.median(error_m),
-        "scatter_m": _MAD_TO_SIGMA * np.median(np.abs(error_m - np.median(error_m))),
+        "scatter_m": MAD_TO_SIGMA * np.median(np.abs(error_m - np.median(error_m))),
         "rmse_m": np.sqrt(np.mean(error_m**2)),
         "rmse_without_offset_m": np.std(error_m),
         "outlier_share": np.mean(np.abs(error_m) > outlier_m) if given.any() else np.nan,

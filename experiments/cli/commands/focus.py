@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from experiments.cli.console import progress_bar, say, warn
-from experiments.cli.worker_options import Cores
+from experiments.cli.options import Cores
 
 
 def command(

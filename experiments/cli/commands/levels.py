@@ -1,11 +1,12 @@
 """``riverecho levels``."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from experiments.cli.console import progress_bar, say
+from experiments.cli.options import option
 from experiments.cli.outputs import PICTURES, TABLES, check_outputs
 from experiments.cli.table_options import with_table_options
 
@@ -16,10 +17,6 @@ if TYPE_CHECKING:
     from riverecho.tables import TableOptions
 
 
-def _option(metavar: str, text: str, *names: str) -> Any:
-    return typer.Option(*names, metavar=metavar, help=text)
-
-
 @with_table_options
 def command(
     heights: Annotated[
@@ -27,40 +24,36 @@ def command(
     ],
     out: Annotated[Path, typer.Option(help="The series, as .csv or .nc.")] = Path("levels.csv"),
     at: Annotated[
-        float | None, _option("CHAINAGE_M", "The place on a river.  [default: the middle]")
+        float | None, option("CHAINAGE_M", "The place on a river.  [default: the middle]")
     ] = None,
     daily: Annotated[
         bool, typer.Option("--daily", help="A level for each day, not for each pass.")
     ] = False,
-    method: Annotated[str, _option("NAME", "smoother, kalman or relocate.")] = "smoother",
+    method: Annotated[str, option("NAME", "smoother, kalman or relocate.")] = "smoother",
     rule: Annotated[
-        str, _option("NAME", "robust, mean, median, two-sigma, lowest-three, trend or all.")
+        str, option("NAME", "robust, mean, median, two-sigma, lowest-three, trend or all.")
     ] = "robust",
-    reference: Annotated[
-        str | None, _option("MISSION", "The mission whose offset is zero.")
-    ] = None,
+    reference: Annotated[str | None, option("MISSION", "The mission whose offset is zero.")] = None,
     changes: Annotated[
         list[str] | None,
-        _option("KEY=VALUE", "Any other setting: editing.grouping=kmeans.", "--set"),
+        option("KEY=VALUE", "Any other setting: editing.grouping=kmeans.", "--set"),
     ] = None,
-    mask: Annotated[Path | None, _option("FILE", "Keep only the heights on this water.")] = None,
-    centreline: Annotated[Path | None, _option("FILE", "The river's line, for chainage.")] = None,
-    dem: Annotated[Path | None, _option("FILE", "Reject heights 20 m from this DEM.")] = None,
-    geoid: Annotated[Path | None, _option("FILE", "Refer heights to this geoid grid.")] = None,
+    mask: Annotated[Path | None, option("FILE", "Keep only the heights on this water.")] = None,
+    centreline: Annotated[Path | None, option("FILE", "The river's line, for chainage.")] = None,
+    dem: Annotated[Path | None, option("FILE", "Reject heights 20 m from this DEM.")] = None,
+    geoid: Annotated[Path | None, option("FILE", "Refer heights to this geoid grid.")] = None,
     station: Annotated[
-        list[float] | None, _option("CHAINAGE_M", "Find the annual cycle here too. Repeatable.")
+        list[float] | None, option("CHAINAGE_M", "Find the annual cycle here too. Repeatable.")
     ] = None,
-    gauge: Annotated[
-        Path | None, _option("FILE", "Score against a CSV, RDB or GRDC gauge.")
-    ] = None,
+    gauge: Annotated[Path | None, option("FILE", "Score against a CSV, RDB or GRDC gauge.")] = None,
     gauge_set: Annotated[
         list[str] | None,
-        _option("KEY=VALUE", "How to read the gauge: columns.level_m=HEADER, units.level_m=ft."),
+        option("KEY=VALUE", "How to read the gauge: columns.level_m=HEADER, units.level_m=ft."),
     ] = None,
-    crossings: Annotated[Path | None, _option("FILE", "Write the crossings too.")] = None,
-    figure: Annotated[Path | None, _option("FILE.png", "Draw the series.")] = None,
-    report: Annotated[Path | None, _option("FILE.html", "Draw every step and check.")] = None,
-    metrics: Annotated[Path | None, _option("FILE.json", "Write the findings.")] = None,
+    crossings: Annotated[Path | None, option("FILE", "Write the crossings too.")] = None,
+    figure: Annotated[Path | None, option("FILE.png", "Draw the series.")] = None,
+    report: Annotated[Path | None, option("FILE.html", "Draw every step and check.")] = None,
+    metrics: Annotated[Path | None, option("FILE.json", "Write the findings.")] = None,
     *,
     table: "TableOptions",
 ) -> None:

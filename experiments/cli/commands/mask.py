@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from experiments.cli.console import progress_bar, say
+from experiments.cli.options import option
 from experiments.cli.outputs import PICTURES, check_outputs
 from riverecho.errors import InputError
 
@@ -16,43 +17,39 @@ if TYPE_CHECKING:
     from riverecho.geography import Centreline, Image, WaterMask
 
 
-def _option(metavar: str, text: str, *names: str) -> Any:
-    return typer.Option(*names, metavar=metavar, help=text)
-
-
 def command(
     files: Annotated[
         list[Path], typer.Argument(help="Optical GeoTIFFs, or one map: classes or polygons.")
     ],
     out: Annotated[Path, typer.Option(help="The mask, as a GeoTIFF.")] = Path("mask.tif"),
-    rule: Annotated[str, _option("NAME", "ndwi, ndvi or red.")] = "ndwi",
+    rule: Annotated[str, option("NAME", "ndwi, ndvi or red.")] = "ndwi",
     threshold: Annotated[float | None, typer.Option(help="[default: 0, or 60/255 for red]")] = None,
     composite: Annotated[
-        str | None, _option("NAME", "majority, low-flow, high-flow or mosaic.  [default: majority]")
+        str | None, option("NAME", "majority, low-flow, high-flow or mosaic.  [default: majority]")
     ] = None,
     yearly: Annotated[
         bool, typer.Option("--yearly", help="A low-flow mask for each year, as NAME.YEAR.tif.")
     ] = False,
     bands: Annotated[
-        str | None, _option("GREEN,RED,NIR[,CLOUD]", "Band numbers, if the bands have no names.")
+        str | None, option("GREEN,RED,NIR[,CLOUD]", "Band numbers, if the bands have no names.")
     ] = None,
     scale: Annotated[float | None, typer.Option(help="Reflectance for each count.")] = None,
     offset: Annotated[float, typer.Option(help="Reflectance at zero counts.")] = 0.0,
     changes: Annotated[
-        list[str] | None, _option("KEY=VALUE", "Any other setting: fill_m=0.", "--set")
+        list[str] | None, option("KEY=VALUE", "Any other setting: fill_m=0.", "--set")
     ] = None,
     water: Annotated[
-        list[float] | None, _option("VALUE", "A class that means water in a map. Repeatable.")
+        list[float] | None, option("VALUE", "A class that means water in a map. Repeatable.")
     ] = None,
-    layer: Annotated[str | None, _option("NAME", "The layer of a GeoPackage.")] = None,
-    centreline: Annotated[Path | None, _option("FILE", "Keep the water near this line.")] = None,
-    corridor: Annotated[float, _option("M", "How near that is.")] = 10e3,
+    layer: Annotated[str | None, option("NAME", "The layer of a GeoPackage.")] = None,
+    centreline: Annotated[Path | None, option("FILE", "Keep the water near this line.")] = None,
+    corridor: Annotated[float, option("M", "How near that is.")] = 10e3,
     trace: Annotated[
-        Path | None, _option("FILE.geojson", "Write the centreline of the main channel.")
+        Path | None, option("FILE.geojson", "Write the centreline of the main channel.")
     ] = None,
-    upstream: Annotated[str | None, _option("LAT,LON", "Where that line starts.")] = None,
-    against: Annotated[Path | None, _option("FILE", "Score against this mask.")] = None,
-    figure: Annotated[Path | None, _option("FILE.png", "Draw the mask.")] = None,
+    upstream: Annotated[str | None, option("LAT,LON", "Where that line starts.")] = None,
+    against: Annotated[Path | None, option("FILE", "Score against this mask.")] = None,
+    figure: Annotated[Path | None, option("FILE.png", "Draw the mask.")] = None,
 ) -> None:
     """Make a water mask from optical images, or from a map of classes or polygons."""
     from processor.masks import Masking, map_water, map_water_by_year

@@ -6,8 +6,8 @@ from typing import Annotated
 import typer
 
 from experiments.cli.console import fail, progress_bar, say, warn
+from experiments.cli.options import Cores, Scheduler
 from experiments.cli.outputs import TABLES, check_outputs
-from experiments.cli.worker_options import Cores, Scheduler
 
 
 def command(

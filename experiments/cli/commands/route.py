@@ -24,7 +24,7 @@ def command(
 ) -> None:
     """Route a river file's inflows down its channels."""
     from hydrodynamics import State, read_river, route
-    from hydrodynamics.river_file.tables import blaming
+    from riverecho.errors import blaming
     from riverecho.products import Flow
     from riverecho.products.storage import check_suffix
 

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from experiments.cli.console import progress_bars, say
-from experiments.cli.worker_options import Cores, Scheduler
+from experiments.cli.options import Cores, Scheduler
 
 
 def command(
