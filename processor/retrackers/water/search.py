@@ -202,6 +202,7 @@ class Search:
         if found.excess_range_m is not None:
             level_m = level_m + found.excess_range_m
         point_like = (rises.after < 0.2 * rises.peak) & (scatter < 0.12)
+        mirror = np.where(compact, False, point_like)
         evidence = Evidence(
             along_m=self._along_m[rows],
             level_m=level_m,
@@ -212,7 +213,7 @@ class Search:
             score=choice.score,
             point_like=point_like | compact,
             sea_like=np.isfinite(found.parameters["wave_height_m"]),
-            possible=possible & ~(point_like & _seen_from_afar(waveforms, rises)),
+            possible=possible & ~(mirror & _seen_from_afar(waveforms, rises)),
             body=self._body[rows],
         )
         water, doubtful = judge(evidence, trust_mask=trust_mask, perched_within_m=perched_within_m)

@@ -4,6 +4,7 @@ from functools import cache
 
 import numpy as np
 import pytest
+from scipy.special import expit
 
 from processor.focusing import DelayDoppler, FullyFocused, focus
 from processor.retrackers import locate, retrack, retracker_named
@@ -159,15 +160,15 @@ def test_a_pond_off_nadir_does_not_spoil_a_river_in_sarin(masked):
 
 
 def test_a_bright_shore_behind_a_lakes_own_edge_is_not_its_level():
-    flown, waveforms = fly("calm-lake", "cryosat2-lrm", wind_m_s=4.0)
-    delay = 5 * waveforms.formation.zero_padding
+    flown, waveforms = fly("calm-lake", "cryosat2-lrm", wind_m_s=4.0, radius_m=9000)
     gates = np.arange(waveforms.power.shape[1]) - locate(waveforms, "threshold").gate[:, None]
-    shore = 4 * waveforms.power.max(axis=1, keepdims=True) * np.exp(-((gates - delay) ** 2) / 4)
+    cells = gates / waveforms.formation.zero_padding
+    lake = expit(3 * cells) * (1 + 0.02 * cells) + 0.01
+    shore = 5 * expit(3 * (cells - 5)) * np.exp(-np.abs(cells - 5) / 10)
     assert retrack(waveforms, mask=flown.mask).valid.any()
-    heights = retrack(waveforms.replace(power=waveforms.power + shore), mask=flown.mask)
+    heights = retrack(waveforms.replace(power=lake + shore), mask=flown.mask)
     error_m = heights.level_m - flown.truth.level_at(heights.lat, heights.lon)
-    middle = slice(len(waveforms) // 2 - 3, len(waveforms) // 2 + 4)
-    assert not (np.abs(error_m[middle]) > 0.5).any()
+    assert not (np.abs(error_m) > 0.5).any()  # the shore reads 2 m low
 
 
 def test_dry_land_gives_no_level():
