@@ -103,10 +103,12 @@ def _table(path: PathLike) -> Figure:
     table = read_table(path, _TELLING_COLUMNS, TableOptions())
     provenance = Provenance(source=str(path))
     unknown = np.full(len(table), np.nan)
-    common = {"provenance": provenance, "time_s": table["time"]}
+    common: dict[str, Any] = {"provenance": provenance, "time_s": table["time"]}
     if "discharge_m3s" in table:
         station = table.get("station", np.full(len(table), "discharge"))
-        values = {name: table.get(name, unknown) for name in ("level_m", "discharge_m3s")}
+        values: dict[str, Any] = {
+            name: table.get(name, unknown) for name in ("level_m", "discharge_m3s")
+        }
         product: Any = Flow(**common, **values, station=station)
     elif "level_m" in table and "sigma_m" in table and "lat" not in table:
         product = Levels(**common, level_m=table["level_m"], sigma_m=table["sigma_m"])

@@ -72,7 +72,7 @@ def screening_figure(heights: Heights) -> Figure:
         else to_datetime64(shown.time_s)
     )
     for flag, count in zip(*np.unique(heights.flag, return_counts=True), strict=True):
-        rows, name = shown.flag == flag, flag_names(flag).replace("_", " ") if flag else "kept"
+        rows, name = shown.flag == flag, str(flag_names(flag)).replace("_", " ") if flag else "kept"
         axes.plot(
             place[rows],
             level_m[rows],

@@ -97,7 +97,8 @@ def _placed(echoes: Bursts | Waveforms, truth: Truth) -> tuple[FloatArray, Float
     if isinstance(echoes, Waveforms):
         along_m = truth.world.track.frame.to_xy(echoes.lat, echoes.lon)[0]
         gates = np.arange(echoes.power.shape[1], dtype=float)[:, None]
-        return along_m, (echoes.height_at(gates) - echoes.geoid_m).T, echoes.power
+        geoid_m = np.interp(along_m, truth.along_m, truth.geoid_m)
+        return along_m, (echoes.height_at(gates) - geoid_m).T, echoes.power
     spectra = (np.fft.fftshift(np.fft.fft(burst[0]), axes=-1) for burst in echoes.iq)
     power = np.array([(np.abs(each) ** 2).mean(axis=0) for each in spectra], dtype=float)
     if echoes.gain_db is not None:
@@ -109,7 +110,7 @@ def _placed(echoes: Bursts | Waveforms, truth: Truth) -> tuple[FloatArray, Float
 
 def _draw_echoes(axes: Axes, along_m: FloatArray, level_m: FloatArray, power: FloatArray) -> Any:
     """Each echo is a column of its own, since the window jumps from one to the next."""
-    half_step_m = np.median(np.diff(along_m)) / 2 if along_m.size > 1 else 100.0
+    half_step_m = float(np.median(np.diff(along_m))) / 2 if along_m.size > 1 else 100.0
     sides_km = np.add.outer(along_m, [-half_step_m, half_step_m]).reshape(-1, 1) / 1000
     tops_m = np.repeat(level_m + (level_m[:, :1] - level_m[:, 1:2]) / 2, 2, axis=0)
     shown = np.repeat(style.decibels(power, -50), 2, axis=0)[:-1, :-1]

@@ -139,9 +139,16 @@ class Product:
             if (values := getattr(self, name)) is not None:
                 yield name, declared, values
 
+    @classmethod
+    @cache
+    def _attribute_adapters(cls) -> Mapping[str, TypeAdapter[Any]]:
+        hints = get_type_hints(cls)
+        fields = dataclasses.fields(cls)
+        return {each.name: TypeAdapter(hints[each.name]) for each in fields if not each.metadata}
+
     def attributes(self) -> dict[str, str]:
         """Each field that is not an array, as JSON."""
-        adapters = _attribute_adapters(type(self)).items()
+        adapters = self._attribute_adapters().items()
         return {name: each.dump_json(getattr(self, name)).decode() for name, each in adapters}
 
     @classmethod
@@ -149,7 +156,7 @@ class Product:
         """The product with these stored arrays and ``attributes``."""
         fields = dict(arrays)
         cure = "the file was changed after it was written; make it again"
-        for name, adapter in _attribute_adapters(cls).items():
+        for name, adapter in cls._attribute_adapters().items():
             if name in attributes:
                 try:
                     fields[name] = adapter.validate_python(json.loads(attributes[name]))
@@ -237,13 +244,6 @@ class Product:
     def is_table(cls) -> bool:
         """Whether ``to_pandas`` holds all of it, so that CSV loses no array."""
         return all(each.dims == (cls.record_dim(),) for each in cls.variables().values())
-
-
-@cache
-def _attribute_adapters(cls: type) -> dict[str, TypeAdapter[Any]]:
-    hints = get_type_hints(cls)
-    fields = dataclasses.fields(cls)
-    return {each.name: TypeAdapter(hints[each.name]) for each in fields if not each.metadata}
 
 
 def _blank(sample: NDArray[Any], records: int) -> NDArray[Any]:

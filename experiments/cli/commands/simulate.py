@@ -56,8 +56,9 @@ def command(
         options["seed"] = seed
     if instrument is not None:
         altered = options.get("instrument")
-        is_table = isinstance(altered, dict)
-        options["instrument"] = {**altered, "based_on": instrument} if is_table else instrument
+        options["instrument"] = (
+            {**altered, "based_on": instrument} if isinstance(altered, dict) else instrument
+        )
     plan = load_plan(scene, options)
 
     if out.suffix.lower() == ".toml":
