@@ -3,6 +3,9 @@ from pathlib import Path
 
 import pytest
 
+# The matrices are small, and BLAS threads that spin for a busy core slow them many times over.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 SHARED = Path(os.environ.get("RIVERECHO_SHARED", Path(__file__).parents[2] / "shared"))
 
 

@@ -4,6 +4,7 @@ Exit status is 0 on success, 2 for bad input and 1 for any other failure.
 """
 
 import importlib
+import os
 import pkgutil
 import signal
 import sys
@@ -45,6 +46,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def script() -> None:
     """The installed command. Being terminated unwinds like Ctrl-C, so scratch files go."""
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # Our matrices are small, and BLAS threads that spin for a busy core slow them many times over.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     sys.exit(main())
 
 
