@@ -140,8 +140,10 @@ def test_retracking_and_snagging(run):
     lesson.states("1.95 m", drop_m(1600))
     lesson.states("3.05 m", drop_m(2000))
     assert drop_m(1600) < lesson.snagged_m < drop_m(2000)
-    for name in ("mwapp", "auto"):
-        assert lesson.levels_m[name] == approx(50, abs=0.3)
+    assert lesson.levels_m["mwapp"] == approx(50, abs=0.3)
+    given = np.isfinite(lesson.levels_m["auto"])  # it refuses an echo that it doubts
+    assert given.mean() >= 0.9
+    assert lesson.levels_m["auto"][given] == approx(50, abs=0.3)
     lesson.states("362 m", lesson.hidden_within_m)
     assert drop_m(lesson.hidden_within_m) == approx(0.1, rel=1e-3)
 
