@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from benchmarks.timing import one_core_seconds, show, wall_seconds
+from benchmarks.timing import one_core_seconds, show, show_best_scaling, wall_seconds
 from riverecho.aliases import ComplexArray
 from riverecho.earth import LIGHT_SPEED_M_S
 from riverecho.instruments import Instrument
@@ -119,6 +119,7 @@ def crossings() -> None:
 
 
 def against_threads() -> None:
+    show_best_scaling()
     for instrument in ("cryosat2-sar", "cryosat2-sarin"):
         plan = Plan(scene="braided-river", instrument=instrument, overpass=Overpass(length_m=100e3))
         one_s, two_s = (
