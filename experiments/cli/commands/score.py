@@ -41,7 +41,7 @@ def command(
     except InputError as error:
         raise InputError(f"{heights}: {error}") from None
     say(
-        f"{score.count} heights on the main water (yield {score.yield_share:.0%}): "
+        f"Heights on the main water: {score.count} (yield {score.yield_share:.0%}), "
         f"bias {score.bias_m:+.3f} m, scatter {score.scatter_m:.3f} m, RMSE {score.rmse_m:.3f} m, "
         f"outliers {score.outlier_share:.0%}. The truth is simulated."
     )
