@@ -21,6 +21,8 @@ from simulator.steering import Steering
 
 _VIEWS_PER_WAVEFORM = 8
 """Enough to follow a mirror's Fresnel zone, and a target's drift in range."""
+_BURSTS_PER_JOB = 8
+"""Threads hand over the interpreter's lock between jobs, so these should be milliseconds long."""
 
 
 class RecordBlock(NamedTuple):
@@ -36,28 +38,30 @@ class RecordBlock(NamedTuple):
 def received_bursts(
     radar: Steering, records: ReceiverStates, scatterers: Scatterers
 ) -> RecordBlock:
-    """A job for each cycle, whose bursts share a gain and a pulse rate."""
+    """A job for every few bursts that share a pulse rate."""
     plan, kept = radar.world.plan, np.flatnonzero(records.received)
     views = radar.views(records.time_s[kept], records.window_m[kept])
     shape = (plan.instrument.channels, plan.instrument.pulses, plan.instrument.samples)
     iq = np.empty((kept.size, *shape), dtype=np.complex64)
     clipped = np.zeros(records.time_s.size)
+    key = generator(plan.seed, "noise").integers(2**64, dtype=np.uint64)
 
-    def make_cycle(rows: slice) -> None:
-        record, instrument = kept[rows.start], plan.instrument
+    def make(rows: slice) -> None:
+        own, instrument = kept[rows], plan.instrument
         if records.prf_hz is not None:
-            instrument = instrument.replace(prf_hz=records.prf_hz[record])
-        synthesiser = BurstSynthesiser.of(instrument)
-        for view, out in zip(views[rows], iq[rows], strict=True):
-            synthesiser(scatterers, view, out)
-        radar.electronics.add_noise(iq[rows], generator(plan.seed, "noise", records.first + record))
+            instrument = instrument.replace(prf_hz=records.prf_hz[own[0]])
+        BurstSynthesiser.of(instrument).fill(scatterers, views[rows], iq[rows])
+        radar.electronics.add_noise(iq[rows], key, records.first + own)
         if instrument.sent_gates:
             cut_on_board(iq[rows], instrument, radar.world.track)
-        clipped[kept[rows]] = radar.electronics.digitise(iq[rows], records.gain_db[record])
+        clipped[own] = radar.electronics.digitise(iq[rows], records.gain_db[own])
 
-    starts = np.flatnonzero(np.diff(kept // radar.per_cycle, prepend=-1))
-    cycles = map(slice, starts, [*starts[1:], None])
-    return RecordBlock(records, [partial(make_cycle, rows) for rows in cycles], iq, clipped)
+    begins = np.diff(kept // _BURSTS_PER_JOB, prepend=-1) > 0
+    if records.prf_hz is not None:
+        begins |= np.diff(records.prf_hz[kept], prepend=0) != 0
+    starts = np.flatnonzero(begins)
+    jobs = [partial(make, rows) for rows in map(slice, starts, [*starts[1:], None])]
+    return RecordBlock(records, list(jobs), iq, clipped)
 
 
 def received_waveforms(

@@ -11,7 +11,7 @@ import numpy as np
 from riverecho.aliases import FloatArray
 from riverecho.earth import to_geodetic
 from simulator.echo.illumination import View, views_along
-from simulator.echo.profiles import tracking_echo
+from simulator.echo.profiles import tracking_echoes
 from simulator.echo.scatterers import CENTRE, THICKNESS, Scatterers
 from simulator.plan import Plan
 from simulator.randomness import generator
@@ -71,7 +71,7 @@ class Steering:
 
     def _tracking_echoes(
         self, time_s: FloatArray, scatterers: Scatterers
-    ) -> tuple[float, list[FloatArray]]:
+    ) -> tuple[float, FloatArray]:
         """The height of gate 0, and echoes long enough to hold all the ground."""
         track, scene, gate_m = self._track, self._plan.scene, self._instrument.gate_spacing_m
         heights_m = to_geodetic(scatterers.bounds[:, CENTRE : CENTRE + 3])[2]
@@ -82,7 +82,7 @@ class Steering:
         bottom_m -= track.curvature * self.world.half_width_m**2 / (2 * track.altitude_m)
         gates = 2 * int((top_m - bottom_m) / gate_m / 2 + 1)
         views = self.views(time_s, track.height_m(time_s) - top_m + gates / 2 * gate_m)
-        return top_m, [tracking_echo(self._instrument, scatterers, gates, view) for view in views]
+        return top_m, tracking_echoes(self._instrument, scatterers, gates, views)
 
     def _aims_m(self, time_s: FloatArray) -> FloatArray | None:
         """The heights that the window is told to hold, or None if it follows the echo."""

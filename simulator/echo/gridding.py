@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 
 from riverecho.aliases import FloatArray
-from simulator.echo.intrinsics import HEIGHT, WIDTH
 
 STEP_BITS = 9
 STEPS = 1 << STEP_BITS
@@ -43,6 +42,6 @@ class GriddingWindow(NamedTuple):
         return self.cells * np.sinh(root) / root / np.i0(self.beta)
 
 
-ALONG_RANGE = GriddingWindow(WIDTH, 2.0)
-ALONG_DOPPLER = GriddingWindow(HEIGHT, 1.5)
+ALONG_RANGE = GriddingWindow(4, 2.0)
+ALONG_DOPPLER = GriddingWindow(5, 1.5)
 """Each Doppler row costs an FFT, so rows are coarser than columns, and the window is wider."""

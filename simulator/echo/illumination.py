@@ -1,32 +1,33 @@
-"""What the radar sees of each scatterer at one instant: range, range rate and complex amplitude.
+"""What the radar sees of each scatterer at one instant: range, range rate, amplitude and phase.
 
 This is the inner loop of every echo. Ranges and phases are found in double precision and handed
 on in single. The loops call no library function, so that they are vectorised.
 The antenna is an elliptical Gaussian, with no sidelobes; nothing is shadowed or scattered twice.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from riverecho.aliases import FloatArray
 from riverecho.earth import LIGHT_SPEED_M_S
 from riverecho.instruments import Instrument
 from riverecho.kernels import kernel
+from riverecho.lanes import Lanes, inline, prefetch, rint
 from simulator.echo import scatterers as layout
-from simulator.echo.intrinsics import prefetch
 from simulator.echo.scatterers import TILE
 from simulator.track import Track
 
-OFFSET, RATE, REAL, IMAGINARY, _SIGHT = (row * TILE for row in range(5))
-"""Where each result starts in the array that ``illuminate`` fills."""
-LIT_SIZE = 7 * TILE
+OFFSET, RATE, AMPLITUDE, CYCLES, LEFT, _SIGHT = (row * TILE for row in range(6))
+"""Where each result starts in the array that ``illuminate`` fills. ``CYCLES`` is the carrier's
+phase, and ``LEFT`` the angle from the boresight by which a second antenna's path is shorter."""
+LIT_SIZE = 8 * TILE
 
 _F = np.float32
 _AMPLITUDE, _PHASE = layout.AMPLITUDE * TILE, layout.PHASE * TILE
 _SHARPNESS, _RISE = layout.SHARPNESS * TILE, layout.RISE * TILE
-_DOPPLER_SHIFT_M = 2.0
+DOPPLER_SHIFT_M = 2.0
 """More than the Doppler effect moves any echo in range."""
 
 
@@ -52,6 +53,17 @@ class View(NamedTuple):
         return vx * (ry * fz - rz * fy) + vy * (rz * fx - rx * fz) + vz * (rx * fy - ry * fx)
 
 
+def as_rows(views: Sequence[View]) -> FloatArray:
+    """Views in the form in which a kernel takes many."""
+    return np.array([(*view[0], *view[1], *view[2], *view[3], *view[4:]) for view in views])
+
+
+@inline
+def view_in(rows: FloatArray, index: int) -> View:
+    a, b, c, d, e, f, g, h, i, j, k, m, window_m, time_s, reach_rad = rows[index]
+    return View((a, b, c), (d, e, f), (g, h, i), (j, k, m), window_m, time_s, reach_rad)
+
+
 def views_along(
     track: Track,
     time_s: FloatArray,
@@ -67,7 +79,7 @@ def views_along(
 
 
 class Radar(NamedTuple):
-    """What the kernels need of an instrument and one of its receivers."""
+    """What the kernels need of an instrument."""
 
     cycles_per_m: float
     """Of the carrier, for each metre of range."""
@@ -79,10 +91,10 @@ class Radar(NamedTuple):
     field_scale: float
     """Times ``√σ / R²``, the amplitude in ``√W``."""
     baseline_m: float
-    """How far the receiver lies to the left of the transmitter."""
+    """How far a second receiver lies to the left of the transmitter."""
 
     @classmethod
-    def of(cls, instrument: Instrument, channel: int = 0) -> "Radar":
+    def of(cls, instrument: Instrument) -> "Radar":
         widths = np.radians([instrument.beamwidth_along_deg, instrument.beamwidth_across_deg])
         along, across = (4 * np.log(2) / widths**2).tolist()
         return cls(
@@ -91,14 +103,14 @@ class Radar(NamedTuple):
             along,
             across,
             instrument.radar_constant_w_m2**0.5,
-            float(channel * instrument.baseline_m),
+            float(instrument.baseline_m),
         )
 
 
-@kernel(fastmath=True)
-def cos_sin(cycles: np.float32) -> tuple[np.float32, np.float32]:
+@inline
+def cos_sin(cycles: Lanes) -> tuple[Lanes, Lanes]:
     """The cosine and sine of ``2π cycles``, to 1e-5: series at half the angle, then doubled."""
-    half = _F(np.pi) * (cycles - np.rint(cycles))
+    half = _F(np.pi) * (cycles - rint(cycles))
     h2 = half * half
     sin = half * (_F(1) + h2 * (_F(-0.16665681) + h2 * (_F(0.00831238) - h2 * _F(0.00018492))))
     cos = _F(1) + h2 * (_F(-0.49999932) + h2 * (_F(0.04166399) + h2 * _F(-0.00138559)))
@@ -106,7 +118,7 @@ def cos_sin(cycles: np.float32) -> tuple[np.float32, np.float32]:
     return cos * cos - sin * sin, _F(2) * sin * cos
 
 
-@kernel(fastmath=True)
+@inline
 def _decay(x: np.float32) -> np.float32:
     """``exp(-x)`` for ``x ≥ 0``, to 1e-5: a series for its 32nd root, squared five times."""
     y = min(x, _F(20)) * _F(-1 / 32)
@@ -118,7 +130,7 @@ def _decay(x: np.float32) -> np.float32:
     return root * root
 
 
-@kernel(fastmath=True)
+@inline
 def _facet_pattern(q: np.float32) -> np.float32:
     """``sinc(q) (1 - q⁴)²`` out to the first null.
 
@@ -131,42 +143,45 @@ def _facet_pattern(q: np.float32) -> np.float32:
     return sinc * fade * fade
 
 
-@kernel(fastmath=True)
+@inline
 def may_echo(bounds: FloatArray, tile: int, view: View, half_window_m: float) -> bool:
     """Whether any of a tile can lie in the beam and the window, with its lobe to the radar."""
     x = view.position_m[0] - bounds[tile, layout.CENTRE]
     y = view.position_m[1] - bounds[tile, layout.CENTRE + 1]
     z = view.position_m[2] - bounds[tile, layout.CENTRE + 2]
-    distance = np.sqrt(x * x + y * y + z * z)
+    distance, radius = np.sqrt(x * x + y * y + z * z), bounds[tile, layout.RADIUS]
+    behind = x * view.forward[0] + y * view.forward[1] + z * view.forward[2]
+    if abs(behind) >= view.reach_rad * (distance + radius) + radius:
+        return False
     above = x * bounds[tile, layout.UP] + y * bounds[tile, layout.UP + 1]
     above += z * bounds[tile, layout.UP + 2]
     incidence = np.sqrt(max(2 - 2 * above / distance, 0.0))
-    radius = bounds[tile, layout.RADIUS]
     depth = radius * (incidence + radius / distance) + bounds[tile, layout.THICKNESS]
-    in_window = abs(distance - view.window_m) < half_window_m + depth + _DOPPLER_SHIFT_M
-    behind = x * view.forward[0] + y * view.forward[1] + z * view.forward[2]
-    in_beam = abs(behind) < view.reach_rad * (distance + radius) + radius
-    return in_beam and in_window and incidence < bounds[tile, layout.LOBE] + radius / distance
+    in_window = abs(distance - view.window_m) < half_window_m + depth + DOPPLER_SHIFT_M
+    return in_window and incidence < bounds[tile, layout.LOBE] + radius / distance
 
 
-@njit(inline="always")
-def prefetch_tile(position: FloatArray, traits: FloatArray, tile: int, step: int) -> None:
-    """Ask for one of ``TILE`` pieces of a tile, so that it arrives while the last is in use."""
-    prefetch(position, 3 * (tile * TILE + step))  # type: ignore[call-arg]
-    prefetch(traits, (layout.RISE + 1) * (tile * TILE + step))  # type: ignore[call-arg]
+@inline
+def prefetch_tile(position: FloatArray, traits: FloatArray, tile: int) -> None:
+    """Ask for each cache line of a tile, so that it arrives while the one before is in use."""
+    for n in range(0, 3 * TILE, 8):
+        prefetch(position, tile * 3 * TILE + n)
+    for n in range(0, _RISE + TILE, 16):
+        prefetch(traits, tile * (_RISE + TILE) + n)
 
 
-@kernel(fastmath={"contract", "nnan", "ninf", "nsz"}, error_model="numpy")
+@kernel(fastmath={"contract", "nnan", "ninf", "nsz"}, error_model="numpy", _nrt=False)
 def illuminate(
-    position: FloatArray,
-    traits: FloatArray,
+    positions: FloatArray,
+    all_traits: FloatArray,
+    tile: int,
     facets: bool,
     view: View,
     radar: Radar,
     lit: FloatArray,
 ) -> None:
-    """Fill ``lit`` for one tile. Three short loops keep the processor busier than one long one."""
-    sx, sy, sz = view.position_m
+    """Fill ``lit`` for one tile. Two short loops keep the processor busier than one long one."""
+    (sx, sy, sz), position, traits = view.position_m, positions[tile], all_traits[tile]
     window, inverse = view.window_m, 1 / view.window_m
     for n in range(TILE):
         x, y, z = sx - position[n], sy - position[TILE + n], sz - position[2 * TILE + n]
@@ -174,7 +189,7 @@ def illuminate(
         e = (x * x + y * y + z * z - window * window) * (0.5 * inverse * inverse)
         offset = window * e * (1 + e * (-0.5 + e * (0.5 - 0.625 * e)))
         cycles = (traits[_RISE + n] * view.time_s - offset) * radar.cycles_per_m
-        lit[OFFSET + n], lit[IMAGINARY + n] = offset, cycles - np.rint(cycles)
+        lit[OFFSET + n], lit[CYCLES + n] = offset, cycles - np.rint(cycles)
         lit[_SIGHT + n], lit[_SIGHT + TILE + n], lit[_SIGHT + 2 * TILE + n] = x, y, z
 
     vx, vy, vz = _F(view.velocity_m_s[0]), _F(view.velocity_m_s[1]), _F(view.velocity_m_s[2])
@@ -194,13 +209,7 @@ def illuminate(
             amplitude *= _facet_pattern(sharpness * (ix * rx + iy * ry + iz * rz))
         else:
             loss += sharpness * (ix * ix + iy * iy + iz * iz)
-        lit[REAL + n] = amplitude * _decay(loss) * _F(abs(behind) < _F(view.reach_rad))
+        lit[AMPLITUDE + n] = amplitude * _decay(loss) * _F(abs(behind) < _F(view.reach_rad))
         lit[RATE + n] = ux * vx + uy * vy + uz * vz - traits[_RISE + n]
-        detour = _F(-0.5 * radar.baseline_m) * left
-        lit[OFFSET + n] += detour
-        lit[IMAGINARY + n] += traits[_PHASE + n] - detour * _F(radar.cycles_per_m)
-
-    for n in range(TILE):
-        offset, amplitude = lit[OFFSET + n], lit[REAL + n]
-        cos, sin = cos_sin(lit[IMAGINARY + n] - _F(radar.chirp_per_m2) * offset * offset)
-        lit[REAL + n], lit[IMAGINARY + n] = amplitude * cos, amplitude * sin
+        lit[LEFT + n] = left
+        lit[CYCLES + n] += traits[_PHASE + n]

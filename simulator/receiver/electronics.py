@@ -5,20 +5,17 @@ The CAL1 and CAL2 curves are smooth likenesses of SIRAL's measured ones: 10% in 
 A matched filter is digital and flat, and an interleaved radar's amplifier never cools.
 """
 
-from functools import cache
-
 import numpy as np
 import scipy.fft
-import scipy.special
 
-from riverecho.aliases import ComplexArray, FloatArray
+from riverecho.aliases import ComplexArray, FloatArray, IntArray
 from riverecho.instruments import Instrument
 from simulator.conditions import Conditions
 from simulator.receiver.counts import Counter
 from simulator.receiver.effects import Effects
+from simulator.receiver.sampling import Converter, add_normal
 
 _BOLTZMANN_J_K = 1.380649e-23
-_FULL_SCALE = 127
 _AIM_COUNTS = 8.0
 """The rms of I and of Q that the AGC aims for, which leaves a pure tone 21 dB of headroom."""
 _RECOVERY_DB = 3.0
@@ -43,18 +40,21 @@ class Electronics:
         """What turns pulse-limited waveforms into counts, in field conditions."""
         if conditions and instrument.mode == "lrm":
             self.counter = Counter(conditions, effects)
-        self._passband = instrument.passband
-        self._chirp_samples = int(self._passband.sum())
+        self._chirp_samples = int(instrument.passband.sum())
         self._noise_w = gate_noise_w(instrument) * effects.thermal_noise
-        self._noise = _quantiles() * np.float32(np.sqrt(self._noise_w * self._chirp_samples / 2))
         self.has_gain = effects.agc or effects.quantisation or effects.saturation
         self.cal1 = _cal1(instrument) if effects.cal1 and not instrument.interleaved else None
         self.cal2 = _cal2(instrument) if effects.cal2 and not instrument.sampling_hz else None
         self._gain_db: float | None = None
         turn = np.exp(-1j * instrument.biases.phase_rad * np.arange(instrument.channels))[:, None]
         drift = turn if self.cal1 is None else turn / self.cal1
-        self._drift = (drift[..., None] * self._passband).astype(np.complex64)
-        self._filter = scipy.fft.ifftshift(1 / _cal2(instrument), -1)[:, None].astype(np.complex64)
+        self._converter = Converter.of(
+            None if self.cal2 is None else scipy.fft.ifftshift(1 / self.cal2, -1),
+            drift * np.ones(instrument.pulses),
+            instrument.passband,
+            effects.quantisation,
+            effects.saturation,
+        )
 
     def next_gain_db(self, echo_w: float) -> float:
         """The gain for this cycle. ``echo_w``, the power in its window, sets that of the next."""
@@ -66,31 +66,18 @@ class Electronics:
         self._gain_db = min(wanted_db, gain_db + _RECOVERY_DB) if self._effects.agc else gain_db
         return gain_db if self.has_gain else 0.0
 
-    def add_noise(self, iq: ComplexArray, rng: np.random.Generator) -> None:
-        """Add thermal noise to ``iq`` in ``√W``, in place."""
+    def add_noise(self, iq: ComplexArray, key: np.uint64, records: IntArray) -> None:
+        """Add thermal noise to bursts in ``√W``, in place. Each number of a record has its own."""
         if self._noise_w:
-            parts = iq.view(np.float32)
-            draws = rng.bit_generator.random_raw(-(-parts.size // 4)).view(np.uint16)
-            parts += self._noise.take(draws[: parts.size], mode="wrap").reshape(parts.shape)
+            sigma = float(np.sqrt(self._noise_w * self._chirp_samples / 2))
+            add_normal(iq.view(np.float32).reshape(len(iq), -1), sigma, key, records)
 
-    def digitise(self, iq: ComplexArray, gain_db: float) -> FloatArray:
+    def digitise(self, iq: ComplexArray, gain_db: FloatArray) -> FloatArray:
         """Turn ``iq`` (burst, channel, pulse, sample) from ``√W`` to counts, in place.
 
         Returns the share of each burst's values that were clipped.
         """
-        parts, filtered = iq.view(np.float32), iq
-        if self.cal2 is not None:
-            spectrum = scipy.fft.fft(iq, overwrite_x=True)
-            spectrum *= self._filter
-            filtered = scipy.fft.ifft(spectrum, overwrite_x=True)
-        np.multiply(filtered, self._drift * np.float32(10 ** (gain_db / 20)), out=iq)
-        if self._effects.quantisation:
-            np.rint(parts, out=parts)
-        if not self._effects.saturation or max(parts.max(), -parts.min()) <= _FULL_SCALE:
-            return np.zeros(len(iq))
-        clipped = (np.abs(parts) > _FULL_SCALE).mean(axis=(1, 2, 3))
-        np.clip(parts, -_FULL_SCALE, _FULL_SCALE, out=parts)
-        return clipped
+        return self._converter(iq, 10 ** (gain_db / 20))
 
     def average(
         self, diffuse_w: FloatArray, coherent_w: FloatArray, rng: np.random.Generator
@@ -105,12 +92,6 @@ class Electronics:
         fading_w = np.maximum(fading_w, 1e-9 * coherent_w + 1e-40)
         chi_square = rng.noncentral_chisquare(freedom, freedom * coherent_w / fading_w)
         return fading_w * chi_square / freedom
-
-
-@cache
-def _quantiles() -> FloatArray:
-    """Normal noise out to 4.3σ. Drawing from these is several times quicker than NumPy's own."""
-    return scipy.special.ndtri((np.arange(2**16) + 0.5) / 2**16).astype(np.float32)
 
 
 def _cal1(instrument: Instrument) -> ComplexArray:

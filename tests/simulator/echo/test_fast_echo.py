@@ -7,7 +7,7 @@ from simulator import Overpass
 from simulator.echo.bursts import BurstSynthesiser
 from simulator.echo.direct import amplitudes, direct_burst, unpacked
 from simulator.echo.illumination import views_along
-from simulator.echo.profiles import pulse_limited_echo, tracking_echo
+from simulator.echo.profiles import pulse_limited_echo, tracking_echoes
 from simulator.echo.scatterers import joined, pack
 from simulator.track import Track
 
@@ -81,7 +81,8 @@ def test_the_tracking_echo_is_a_histogram_of_power():
     gate = (range_m - view.window_m) / SAR.range_resolution_m + 100
     shares = np.maximum(1 - np.abs(gate[:, None] - np.arange(200)), 0)
     expected = np.abs(amplitudes(SAR, scatterers, view)) ** 2 @ shares
-    assert tracking_echo(SAR, scatterers, 200, view) == pytest.approx(expected, rel=3e-3, abs=1e-24)
+    (echo,) = tracking_echoes(SAR, scatterers, 200, [view])
+    assert echo == pytest.approx(expected, rel=3e-3, abs=1e-24)
 
 
 @pytest.mark.parametrize("facets", [False, True])
