@@ -15,6 +15,9 @@ import numba
 import numpy as np
 from numba.core.caching import FunctionCache
 from numba.core.dispatcher import Dispatcher
+from numpy.typing import ArrayLike
+
+from riverecho.aliases import FloatArray
 
 _LIBRARIES = ("builtins", "math", "cmath", "numpy", "scipy", "numba", "llvmlite")
 
@@ -32,6 +35,12 @@ def kernel(signature: Any = None, **options: Any) -> Callable[[Callable[..., Any
         return compiled
 
     return decorate
+
+
+def flattened(values: ArrayLike) -> FloatArray:
+    """Always contiguous and writable, so that a kernel is compiled for one type only."""
+    flat = np.asarray(values, dtype=float).ravel()
+    return flat if flat.flags.writeable else flat.copy()
 
 
 class _Cache(FunctionCache):

@@ -104,6 +104,16 @@ def full(_: Any, like: Any, number: Any) -> Any:
 
 
 @_builtin
+def lane(_: Any, values: Any, index: Any) -> Any:
+    """One of the numbers."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.extract_element(*arguments)
+
+    return values.dtype(values, types.int64), generate
+
+
+@_builtin
 def where(_: Any, mask: Any, chosen: Any, other: Any) -> Any:
     """``chosen`` in the lanes of the mask, and ``other`` in the rest. One may be a number."""
     kind = chosen if isinstance(chosen, _Lanes) else other

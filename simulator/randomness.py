@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from riverecho.aliases import FloatArray
-from riverecho.kernels import kernel
+from riverecho.kernels import flattened, kernel
 
 _OCTAVE_SPREAD = 26 / 35 / np.sqrt(3)
 """Of uniform values between -1 and 1, blended by smooth steps in two directions."""
@@ -27,7 +27,9 @@ class Noise:
         """Value noise between -1 and 1 (spread about 0.4) whose largest features have size 1."""
         if np.shape(x) != np.shape(y):
             x, y = np.broadcast_arrays(x, y)
-        return _value_noise(_flat(x), _flat(y), self._key(name), octaves).reshape(np.shape(x))
+        return _value_noise(flattened(x), flattened(y), self._key(name), octaves).reshape(
+            np.shape(x)
+        )
 
     def standard(self, name: str, x: FloatArray, y: FloatArray, octaves: int = 1) -> FloatArray:
         """The same with unit spread."""
@@ -41,7 +43,7 @@ class Noise:
 
     def uniform(self, name: str, i: FloatArray, j: FloatArray) -> FloatArray:
         """A number between 0 and 1 for each cell of a lattice, given whole ``i`` and ``j``."""
-        return _lattice_values(_flat(i), _flat(j), self._key(name)).reshape(i.shape)
+        return _lattice_values(flattened(i), flattened(j), self._key(name)).reshape(i.shape)
 
     def number(self, name: str) -> float:
         """One number between 0 and 1."""
@@ -49,12 +51,6 @@ class Noise:
 
     def _key(self, name: str) -> int:
         return zlib.crc32(f"{name} {self.seed}".encode())
-
-
-def _flat(values: FloatArray) -> FloatArray:
-    # Always contiguous and writable, so that the kernels are compiled for one type only.
-    flat = np.asarray(values, dtype=float).ravel()
-    return flat if flat.flags.writeable else flat.copy()
 
 
 @kernel()

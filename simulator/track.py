@@ -13,6 +13,7 @@ from pydantic import Field, field_validator
 
 from riverecho import earth
 from riverecho.aliases import FloatArray
+from riverecho.kernels import flattened, kernel
 from riverecho.settings import Settings
 from riverecho.timescales import seconds
 
@@ -66,19 +67,20 @@ class TrackFrame:
 
     def up(self, x: ArrayLike, y: ArrayLike, slope: tuple[Any, Any] = (0.0, 0.0)) -> FloatArray:
         """Unit normals (3, ...) of a surface that rises by ``slope`` along ``x`` and ``y``."""
-        (xx, xy), (_, yy) = self._turn_per_m
-        x, y = np.asarray(x), np.asarray(y)
-        forward, right = np.tan(xx * x + xy * y) - slope[0], xy * x + yy * y - slope[1]
-        scale = 1 / np.sqrt(1 + forward**2 + right**2)
-        return np.array([(a * forward + b * right + c) * scale for a, b, c in self._axes.T])
+        return self._placed(x, y, *slope, None)
 
     def position_m(self, x: ArrayLike, y: ArrayLike, height_m: ArrayLike) -> FloatArray:
         """Earth-fixed positions (3, ...) at heights above the ellipsoid."""
-        up = self.up(x, y)
-        radius = earth.EQUATORIAL_RADIUS_M / np.sqrt(1 - earth.ECCENTRICITY_SQUARED * up[2] ** 2)
-        position = (radius + height_m) * up
-        position[2] -= earth.ECCENTRICITY_SQUARED * radius * up[2]
-        return position
+        return self._placed(x, y, 0.0, 0.0, height_m)
+
+    def _placed(self, x: Any, y: Any, along: Any, across: Any, height_m: Any) -> FloatArray:
+        (xx, xy), (_, yy) = self._turn_per_m
+        x, y = np.asarray(x), np.asarray(y)
+        forward, right = np.tan(xx * x + xy * y) - along, xy * x + yy * y - across
+        given = np.broadcast_arrays(forward, right, *[] if height_m is None else [height_m])
+        forward, right, *heights_m = map(flattened, given)
+        found = _normals(self._axes, forward, right, heights_m[0] if heights_m else np.empty(0))
+        return found.reshape(3, *given[0].shape)
 
     def to_lat_lon(self, x: ArrayLike, y: ArrayLike) -> tuple[FloatArray, FloatArray]:
         up = self.up(x, y)
@@ -94,6 +96,26 @@ class TrackFrame:
         (xx, xy), (_, yy) = np.linalg.inv(self._turn_per_m)
         along, across = np.arctan2(forward, up), right / up
         return xx * along + xy * across, xy * along + yy * across
+
+
+@kernel(fastmath={"contract"}, error_model="numpy")
+def _normals(
+    axes: FloatArray, forward: FloatArray, right: FloatArray, height_m: FloatArray
+) -> FloatArray:
+    """Unit vectors with these tangents from the frame's vertical. With heights, the places."""
+    out = np.empty((3, forward.size))
+    x, y, z = out[0], out[1], out[2]
+    (fx, fy, fz), (rx, ry, rz), (ux, uy, uz) = axes[0], axes[1], axes[2]
+    for n in range(forward.size):
+        a, b = forward[n], right[n]
+        scale = 1 / np.sqrt(1 + a * a + b * b)
+        x[n], y[n] = (fx * a + rx * b + ux) * scale, (fy * a + ry * b + uy) * scale
+        z[n] = (fz * a + rz * b + uz) * scale
+    for n in range(height_m.size):
+        radius = earth.EQUATORIAL_RADIUS_M / np.sqrt(1 - earth.ECCENTRICITY_SQUARED * z[n] * z[n])
+        x[n], y[n] = x[n] * (radius + height_m[n]), y[n] * (radius + height_m[n])
+        z[n] *= (1 - earth.ECCENTRICITY_SQUARED) * radius + height_m[n]
+    return out
 
 
 class Track:

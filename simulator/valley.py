@@ -1,5 +1,6 @@
 """A river on the Earth, for a scene to follow: where it runs, and how high and wide it is."""
 
+from functools import lru_cache
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -117,7 +118,7 @@ class Course(Settings):
 
     @property
     def centreline(self) -> Centreline:
-        return Centreline(np.array(self.lat), np.array(self.lon), np.array(self.chainage_m))
+        return _centreline(self.lat, self.lon, self.chainage_m)
 
     def nearest(self, lat: float, lon: float) -> RiverPlace:
         """The river where it is nearest to a point."""
@@ -143,6 +144,12 @@ class Course(Settings):
         level_m = tuple(each - below_m for each in self.ordinary_level_m)
         width_m = tuple(each * width_share for each in self.ordinary_width_m)
         return self.model_copy(update={"level_m": level_m, "width_m": width_m})
+
+
+@lru_cache(maxsize=8)
+def _centreline(*columns: tuple[float, ...]) -> Centreline:
+    """Cached, as a pass asks for it many times and a line keeps its search tree."""
+    return Centreline(*map(np.array, columns))
 
 
 class Valley(Settings):

@@ -32,7 +32,7 @@ POSTING_M = 300.0
 """About the distance between waveforms. Experiments put a river at random between two."""
 _FASTEST_ORBIT_M_S = 7600.0
 _SETTLING_M = 500.0
-"""Track before the first look and after the last."""
+"""The least track before the first waveform, for the tracker and the gain, and after the last."""
 
 
 class _Choice(Settings):
@@ -135,7 +135,7 @@ class EchoChain(Settings):
             scene=self.scene.replace(**scene or {}),
             instrument=self.instrument,
             overpass=Overpass(
-                length_m=2 * (self.reach_m + _SETTLING_M) + self._stack_m, **overpass
+                length_m=2 * self.reach_m + max(self._stack_m, 2 * _SETTLING_M), **overpass
             ),
             tracker=self.tracker,
             effects=self.effects,

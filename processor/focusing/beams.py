@@ -11,8 +11,13 @@ from processor.focusing.calibration import calibrate, calibrate_telemetry, pulse
 from processor.focusing.looks import Looks
 from processor.focusing.tapers import taper
 from riverecho.aliases import ComplexArray, FloatArray, IntArray
+from riverecho.fourier import LINE, times_i
 from riverecho.kernels import kernel
+from riverecho.lanes import aligned, full, inline, load, prefetch, store
 from riverecho.products import Bursts
+
+_PIECE = 128
+"""Values of each pulse that are steered together. A burst's then fit in the nearest cache."""
 
 
 def form_beams(bursts: Bursts, looks: Looks) -> ComplexArray:
@@ -43,7 +48,9 @@ def steer(
 ) -> ComplexArray:
     """The beams of ``looks``, where ``burst`` gives the row of ``bursts`` for each, or -1."""
     instrument, iq = looks.instrument, bursts.iq
-    beams = np.empty((burst.size, instrument.channels, instrument.samples), np.complex64)
+    if (lacking := _PIECE // 2 - instrument.samples) > 0:
+        iq = np.pad(iq, [(0, 0), (0, 0), (0, 0), (0, lacking)])
+    beams = np.empty((burst.size, instrument.channels, iq.shape[-1]), np.complex64)
     samples = np.ascontiguousarray(iq).view(np.float32)
     samples.flags.writeable = False
     weights = np.empty(iq.shape[:3], np.complex64)
@@ -51,8 +58,12 @@ def steer(
         weights[:] = factors * taper(looks.formation.azimuth_window, instrument.pulses)
     order = np.argsort(burst, axis=None, kind="stable")
     step_rad = 2 * np.pi * looks.doppler_hz.ravel() / bursts.pulse_rate_hz[burst.ravel()]
-    _steer(samples, burst.flatten(), order, step_rad, weights, beams.view(np.float32))
-    return beams.reshape(*burst.shape, *beams.shape[1:])
+    rows, starts = np.unique(burst.ravel()[order], return_index=True)
+    folded = aligned((instrument.pulses + 1) * _PIECE)
+    runs = np.column_stack([rows, starts, np.append(starts[1:], order.size)])[rows >= 0]
+    beams[burst.ravel() < 0] = 0
+    _steer(samples, runs, order, step_rad, weights, folded, beams.view(np.float32))
+    return beams.reshape(*burst.shape, *beams.shape[1:])[..., : instrument.samples]
 
 
 def form_fans(bursts: Bursts, looks: Looks) -> ComplexArray:
@@ -73,55 +84,54 @@ def form_fans(bursts: Bursts, looks: Looks) -> ComplexArray:
 @kernel(fastmath=True)
 def _steer(
     iq: FloatArray,
-    burst: IntArray,
+    runs: IntArray,
     order: IntArray,
     step_rad: FloatArray,
     weights: ComplexArray,
+    folded: FloatArray,
     beams: FloatArray,
 ) -> None:
     """``beam = Σ w x exp(-i step (k - middle))`` over pulses k, on interleaved I and Q.
 
     Pulses k and -k from the middle have conjugate phases, so with their sum ``s`` and their
     difference times -i, ``d``, they add ``s cos + d sin``: half the work, and all of it real.
+    Each of ``runs`` is a burst, and where its looks start and stop in ``order``.
     """
     channels, pulses, width = iq.shape[1:]
-    pairs = (pulses + 7) // 8 * 4
-    s, d = np.zeros((pairs, width), np.float32), np.zeros((pairs, width), np.float32)
-    cos, sin = np.empty(pairs, np.float32), np.empty(pairs, np.float32)
-    for channel in range(channels):
-        folded = -1
-        for look in order:
-            beam = beams[look, channel]
-            for n in range(width):
-                beam[n] = 0
-            if burst[look] < 0:
-                continue
-            if burst[look] != folded:
-                folded = burst[look]
-                _fold(iq[folded, channel], weights[folded, channel], s, d)
-            half = complex(np.cos(step_rad[look] / 2), np.sin(step_rad[look] / 2))
+    terms = pulses + pulses % 2
+    for run in range(len(runs)):
+        burst, looks = runs[run, 0], order[runs[run, 1] : runs[run, 2]]
+        phases = np.empty((looks.size, terms), np.float32)
+        for n in range(looks.size):
+            half = complex(np.cos(step_rad[looks[n]] / 2), np.sin(step_rad[looks[n]] / 2))
             phasor, step = half if pulses % 2 == 0 else 1 + 0j, half * half
-            for k in range(pairs):
-                cos[k], sin[k] = phasor.real, phasor.imag
+            for k in range(0, terms, 2):
+                phases[n, k], phases[n, k + 1] = phasor.real, phasor.imag
                 phasor *= step
-            for k in range(0, pairs, 4):
-                c0, c1, c2, c3 = cos[k], cos[k + 1], cos[k + 2], cos[k + 3]
-                s0, s1, s2, s3 = sin[k], sin[k + 1], sin[k + 2], sin[k + 3]
-                for n in range(width):
-                    even = c0 * s[k, n] + c1 * s[k + 1, n] + c2 * s[k + 2, n] + c3 * s[k + 3, n]
-                    odd = s0 * d[k, n] + s1 * d[k + 1, n] + s2 * d[k + 2, n] + s3 * d[k + 3, n]
-                    beam[n] += even + odd
+        for channel in range(channels):
+            for piece in range(0, width, _PIECE):
+                first = min(piece, width - _PIECE)
+                _fold(iq[burst, channel], weights[burst, channel], first, folded)
+                for n in range(looks.size):
+                    beam = full(load(folded, 0, _PIECE), 0.0)
+                    for k in range(terms):
+                        beam += phases[n, k] * load(folded, k * _PIECE, _PIECE)
+                    store(beams, (looks[n] * channels + channel) * width + first, beam)
 
 
-@kernel(fastmath=True)
-def _fold(iq: FloatArray, weights: ComplexArray, s: FloatArray, d: FloatArray) -> None:
+@inline
+def _fold(iq: FloatArray, weights: ComplexArray, first: int, folded: FloatArray) -> None:
+    """Rows of ``s`` and ``d`` in turn, for a piece of each pulse."""
     pulses, width = iq.shape
     for k in range((pulses + 1) // 2):
         early, late = (pulses - 1) // 2 - k, pulses // 2 + k
         share = np.float32(0.5 if early == late else 1)
-        a, u, b, v = iq[late], weights[late] * share, iq[early], weights[early] * share
-        for n in range(width // 2):
-            i, q = 2 * n, 2 * n + 1
-            ai, aq = u.real * a[i] - u.imag * a[q], u.real * a[q] + u.imag * a[i]
-            bi, bq = v.real * b[i] - v.imag * b[q], v.real * b[q] + v.imag * b[i]
-            s[k, i], s[k, q], d[k, i], d[k, q] = ai + bi, aq + bq, aq - bq, bi - ai
+        u, v = weights[late] * share, weights[early] * share
+        for n in range(0, _PIECE, LINE):
+            at_a, at_b = late * width + first + n, early * width + first + n
+            prefetch(iq, at_a + _PIECE)
+            prefetch(iq, at_b + _PIECE)
+            a, b = load(iq, at_a, LINE), load(iq, at_b, LINE)
+            a, b = u.real * a + u.imag * times_i(a), v.real * b + v.imag * times_i(b)
+            store(folded, 2 * k * _PIECE + n, a + b)
+            store(folded, (2 * k + 1) * _PIECE + n, times_i(b - a))

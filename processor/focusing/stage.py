@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from riverecho.geography import Grid, WaterMask
 
 _P = TypeVar("_P", bound=Product)
-_STRETCH_BYTES = 8e6
+_STRETCH_BYTES = 16e6
 _STRETCHES_PER_BLOCK = 16
 _MOST_BYTES_AT_ONCE = 8e9
 _FIRST_LOOK_SHARE = 0.25

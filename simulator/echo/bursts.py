@@ -16,10 +16,10 @@ import numpy as np
 
 from riverecho.aliases import ComplexArray, FloatArray, IntArray
 from riverecho.earth import LIGHT_SPEED_M_S
+from riverecho.fourier import LANES, LINE
 from riverecho.instruments import Instrument
 from riverecho.kernels import kernel
 from riverecho.lanes import aligned
-from simulator.echo.fourier import LANES, LINE
 from simulator.echo.gridding import ALONG_DOPPLER
 from simulator.echo.illumination import Radar, View, as_rows, view_in
 from simulator.echo.scatterers import Scatterers
@@ -89,7 +89,7 @@ def _own(name: str, size: int) -> FloatArray:
     return kept[name]
 
 
-@kernel(error_model="numpy")
+@kernel(error_model="numpy", _nrt=False)
 def _synthesise(
     scatterers: Scatterers,
     views: FloatArray,

@@ -7,6 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from riverecho.aliases import FloatArray
+from riverecho.kernels import flattened, kernel
+from riverecho.lanes import inline
 
 TILE = 64
 NORMAL, AMPLITUDE, PHASE, SHARPNESS, RISE = 0, 3, 4, 5, 6
@@ -51,44 +53,74 @@ def pack(
 
     ``rise_m_s`` turns the phase as if the scatterer moved up, and leaves it in its place.
     """
-    count = position_m.shape[1]
-    tiles = -(-count // TILE)
-    positions = np.empty((3, tiles * TILE))
-    positions[:, :count] = position_m
-    traits = np.empty((RISE + 1, tiles * TILE), dtype=np.float32)
-    traits[:AMPLITUDE, :count] = normal
+    traits = np.empty((RISE + 1, position_m.shape[1]), dtype=np.float32)
+    traits[:AMPLITUDE] = normal
     rows = (np.sqrt(np.asarray(cross_section_m2)), phase_cycles, sharpness, rise_m_s)
     for row, values in enumerate(rows, start=AMPLITUDE):
-        traits[row, :count] = values
-    if count:
-        positions[:, count:], traits[:, count:] = positions[:, [count - 1]], traits[:, [count - 1]]
-        traits[AMPLITUDE, count:] = 0
-    positions, traits = positions.reshape(3, tiles, TILE), traits.reshape(RISE + 1, tiles, TILE)
-    return Scatterers(
-        positions.swapaxes(0, 1).reshape(tiles, 3 * TILE).copy(),
-        traits.swapaxes(0, 1).reshape(tiles, (RISE + 1) * TILE).copy(),
-        _bounds(positions, traits, facets),
-    )
+        traits[row] = values
+    packed = _empty(-(-position_m.shape[1] // TILE))
+    _fill(flattened(position_m).reshape(3, -1), traits, facets, packed)
+    return packed
 
 
 def joined(parts: Sequence[Scatterers]) -> Scatterers:
     return Scatterers(*(np.concatenate(arrays) for arrays in zip(*parts, strict=True)))
 
 
-def _bounds(positions: FloatArray, traits: FloatArray, facets: bool) -> FloatArray:
-    centre = positions.mean(axis=2)
-    # The normal of the ellipsoid through the centre, near enough.
-    up = centre * np.array([[1.0], [1.0], [1.00674]])
-    up /= np.linalg.norm(up, axis=0)
-    offset = (positions - centre[..., None]).astype(np.float32)
-    axis = up.astype(np.float32)[..., None]
-    radius = np.sqrt((offset**2).sum(axis=0).max(axis=1, initial=0))
-    thickness = np.abs((offset * axis).sum(axis=0)).max(axis=1, initial=0)
-    tilt = np.sqrt(((traits[:AMPLITUDE] - axis) ** 2).sum(axis=0).max(axis=1, initial=0))
-    sharpness = np.maximum(traits[SHARPNESS].min(axis=1, initial=np.inf), 1e-6)
-    lobe = np.sqrt(2) / sharpness if facets else np.sqrt(_LOBE_DEPTH / sharpness)
-    columns = [*centre, *up, radius, thickness, tilt + lobe, np.full(radius.shape, facets)]
-    return np.stack(columns, axis=1)
+def _empty(tiles: int) -> Scatterers:
+    traits = np.empty((tiles, (RISE + 1) * TILE), dtype=np.float32)
+    return Scatterers(np.empty((tiles, 3 * TILE)), traits, np.empty((tiles, IS_FACET + 1)))
 
 
-NO_SCATTERERS = pack(np.empty((3, 0)), np.empty((3, 0)), 0.0)
+@kernel(fastmath=True, error_model="numpy")
+def _fill(position_m: FloatArray, traits: FloatArray, facets: bool, packed: Scatterers) -> None:
+    for tile in range(len(packed.bounds)):
+        p, t, bounds = packed.position_m[tile], packed.traits[tile], packed.bounds[tile]
+        _copy_tile(position_m, tile * TILE, p)
+        for n in range(_copy_tile(traits, tile * TILE, t), TILE):
+            t[AMPLITUDE * TILE + n] = 0
+        x = y = z = 0.0
+        for n in range(TILE):
+            x, y, z = x + p[n] / TILE, y + p[TILE + n] / TILE, z + p[2 * TILE + n] / TILE
+        # The normal of the ellipsoid through the centre, near enough.
+        scale = 1 / np.sqrt(x * x + y * y + (1.00674 * z) ** 2)
+        ux, uy, uz = scale * x, scale * y, scale * 1.00674 * z
+        radius2, thickness, tilt2, sharpness = 0.0, 0.0, 0.0, 1e30
+        for n in range(TILE):
+            dx, dy, dz = p[n] - x, p[TILE + n] - y, p[2 * TILE + n] - z
+            radius2 = max(radius2, dx * dx + dy * dy + dz * dz)
+            thickness = max(thickness, abs(dx * ux + dy * uy + dz * uz))
+            dx, dy, dz = t[n] - ux, t[TILE + n] - uy, t[2 * TILE + n] - uz
+            tilt2 = max(tilt2, dx * dx + dy * dy + dz * dz)
+            sharpness = min(sharpness, max(t[SHARPNESS * TILE + n], 1e-6))
+        lobe = np.sqrt(2) / sharpness if facets else np.sqrt(_LOBE_DEPTH / sharpness)
+        found = (
+            x,
+            y,
+            z,
+            ux,
+            uy,
+            uz,
+            np.sqrt(radius2),
+            thickness,
+            np.sqrt(tilt2) + lobe,
+            1.0 * facets,
+        )
+        for column in range(IS_FACET + 1):
+            bounds[column] = found[column]
+
+
+@inline
+def _copy_tile(rows: FloatArray, first: int, tile: FloatArray) -> int:
+    """Past the end of the rows their last values repeat. Returns how many did not."""
+    count = min(rows.shape[1] - first, TILE)
+    for row in range(len(rows)):
+        source, target = rows[row, first:], tile[row * TILE :]
+        for n in range(count):
+            target[n] = source[n]
+        for n in range(count, TILE):
+            target[n] = source[count - 1]
+    return count
+
+
+NO_SCATTERERS = _empty(0)

@@ -11,10 +11,10 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from riverecho.aliases import FloatArray, IntArray
+from riverecho.fourier import LANES, LINE
 from riverecho.kernels import kernel
 from riverecho.lanes import bits, inline, load, shuffle, store
 from simulator.echo import illumination as lit_at
-from simulator.echo.fourier import LANES, LINE
 from simulator.echo.gridding import ALONG_DOPPLER, ALONG_RANGE, STEP_BITS, STEPS
 from simulator.echo.illumination import (
     DOPPLER_SHIFT_M,

@@ -10,10 +10,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from riverecho.aliases import FloatArray, IntArray
-from riverecho.instruments import Instrument
-from riverecho.kernels import kernel
-from riverecho.lanes import aligned, full, inline, load, prefetch, shuffle, store
-from simulator.echo.fourier import (
+from riverecho.fourier import (
     LANES,
     LINE,
     FourierPlan,
@@ -23,6 +20,9 @@ from simulator.echo.fourier import (
     transform,
     transposed,
 )
+from riverecho.instruments import Instrument
+from riverecho.kernels import kernel
+from riverecho.lanes import aligned, full, inline, load, prefetch, shuffle, store
 from simulator.echo.gridding import ALONG_DOPPLER, ALONG_RANGE
 from simulator.echo.illumination import cos_sin
 from simulator.echo.spreading import QUAD, WIDTH, plane_size

@@ -8,9 +8,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from riverecho.aliases import ComplexArray, FloatArray, IntArray
-from riverecho.kernels import kernel
-from riverecho.lanes import aligned, inline, load, rint, store
-from simulator.echo.fourier import (
+from riverecho.fourier import (
     LANES,
     LINE,
     FourierPlan,
@@ -20,6 +18,8 @@ from simulator.echo.fourier import (
     transform,
     transposed,
 )
+from riverecho.kernels import kernel
+from riverecho.lanes import aligned, inline, load, rint, store
 from simulator.echo.illumination import cos_sin
 
 FULL_SCALE = 127
@@ -34,6 +34,8 @@ class Converter(NamedTuple):
     plan: FourierPlan
     starts: IntArray
     """The first sample of each block of eight."""
+    rows: IntArray
+    """Where each pulse starts. The last repeats, to fill up its eight."""
     places: IntArray
     """Where two transforms leave each sample of each block."""
     response: FloatArray
@@ -53,15 +55,16 @@ class Converter(NamedTuple):
         rounds: bool,
         clips: bool,
     ) -> Self:
-        samples = passband.size
+        pulses, samples = drift.shape[1], passband.size
         plan, starts = FourierPlan.of(samples), block_starts(samples)
         sample = (starts[:, None] + np.arange(LANES)).ravel()
         return cls(
             plan,
             starts,
+            2 * samples * np.minimum(np.arange(pulses + LANES), pulses - 1),
             LINE * (sample if response is None else plan.place[-sample]),
             np.zeros((1, 0), _F) if response is None else (response / samples).astype(_F),
-            np.ascontiguousarray(drift, np.complex64),
+            np.asarray(drift, complex),
             passband.repeat(2).astype(_F),
             rounds,
             float(FULL_SCALE if clips else np.inf),
@@ -70,7 +73,8 @@ class Converter(NamedTuple):
     def __call__(self, iq: ComplexArray, gains: FloatArray) -> FloatArray:
         """Convert bursts in place, and give the share of each one's values that were clipped."""
         clipped = np.zeros(len(iq))
-        _convert(self, iq.view(_F), gains, aligned(3 * iq.shape[-1] * LINE), clipped)
+        factors, work = gains[:, None, None] * self.drift, aligned(3 * iq.shape[-1] * LINE)
+        _convert(self, iq.view(_F), factors.astype(np.complex64), work, clipped)
         return clipped / (2 * iq[0].size)
 
 
@@ -107,43 +111,43 @@ def _log(x: Any) -> Any:
     return _F(exponent) * _F(np.log(2)) + s * series
 
 
-@kernel(fastmath={"contract"}, error_model="numpy")
+@kernel(fastmath={"contract"}, error_model="numpy", _nrt=False)
 def _convert(
-    converter: Converter, iq: FloatArray, gains: FloatArray, work: FloatArray, clipped: FloatArray
+    converter: Converter,
+    iq: FloatArray,
+    factors: ComplexArray,
+    work: FloatArray,
+    clipped: FloatArray,
 ) -> None:
-    """Eight pulses at a time, which stay in the cache. If too few are left, the last repeats."""
+    """Eight pulses at a time, which stay in the cache."""
     bursts, channels, pulses, width = iq.shape
-    rows, factors = np.empty(LANES, np.int64), np.empty(LANES, np.complex64)
     for burst in range(bursts):
         for channel in range(channels):
             echoes = iq[burst, channel]
             for first in range(0, pulses, LANES):
-                for lane in range(LANES):
-                    pulse = min(first + lane, pulses - 1)
-                    rows[lane] = pulse * width
-                    factors[lane] = gains[burst] * converter.drift[channel, pulse]
-                start = _filtered(converter, channel, echoes, rows, work)
+                start = _filtered(converter, channel, echoes, first, work)
                 for block in range(converter.starts.size):
                     column = 2 * converter.starts[block]
                     band = load(converter.passband, column, LINE)
                     lines = transposed(load_eight(work, start, converter.places, block * LANES))
                     for lane in range(LANES):
-                        z, factor = band * lines[lane], factors[lane]
+                        pulse = min(first + lane, pulses - 1)
+                        z, factor = band * lines[lane], factors[burst, channel, pulse]
                         z = z * factor.real + times_i(z) * factor.imag
-                        store(echoes, rows[lane] + column, rint(z) if converter.rounds else z)
+                        store(echoes, pulse * width + column, rint(z) if converter.rounds else z)
                 for pulse in range(first, min(first + LANES, pulses)):
                     clipped[burst] += _clip(echoes[pulse], _F(converter.limit))
 
 
 @inline
 def _filtered(
-    converter: Converter, channel: int, echoes: FloatArray, rows: IntArray, work: FloatArray
+    converter: Converter, channel: int, echoes: FloatArray, first: int, work: FloatArray
 ) -> int:
     """Put eight rows into ``work``, a sample to a line, and say where they start."""
     plan = converter.plan
     size = plan.place.size * LINE
     for sample in converter.starts:
-        lines = transposed(load_eight(echoes, 2 * sample, rows, 0))
+        lines = transposed(load_eight(echoes, 2 * sample, converter.rows, first))
         for lane in range(LANES):
             store(work, (sample + lane) * LINE, lines[lane])
     if not converter.response.size:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from enum import IntEnum
+from types import EllipsisType
 from typing import ClassVar, Literal, NamedTuple, Self, TypeAlias
 
 import numpy as np
@@ -177,10 +178,10 @@ class Scene(Settings):
         ragged_m = min(self.ragged_m, self.span_m / 10)
         size_m = 4 * ragged_m + 100
         inland = inland + ragged_m * noise.smooth("shore", x / size_m, y / size_m, 3)
-        level = self.main_level_m(x, y)
-        beyond = np.maximum(inland - self.bank_height_m / self.bank_slope, 0)
+        level, top_m = self.main_level_m(x, y), self.bank_height_m / self.bank_slope
         land = level - self.stage_m + np.clip(inland * self.bank_slope, -40, self.bank_height_m)
-        land += self._relief_m(x, y, beyond, noise)
+        behind = _where(inland > top_m)
+        land[behind] += self._relief_m(x[behind], y[behind], inland[behind] - top_m, noise)
         shore = min(self.stage_m, self.bank_height_m) / self.bank_slope - inland
         if self.stage_m > self.bank_height_m:
             shore = np.maximum(shore, (level - land) / _FLOOD_EDGE_SLOPE)
@@ -204,8 +205,15 @@ class Scene(Settings):
         """The height above the top of the bank, ``beyond`` metres behind it."""
         swales = 1 + noise.smooth("swales", x / 700, y / 700, 2)
         plain = swales * ramp(beyond / 200) + 4e-4 * np.minimum(beyond, 20e3)
-        hills = np.clip(0.5 + noise.smooth("hills", x / 4000, y / 4000, 4), 0, None) / 1.3
-        return plain + self.hills_m * hills**2 * ramp((beyond - self.plain_m) / 2500)
+        if not (beyond > self.plain_m).any():
+            return plain
+        hills = np.maximum(0.5 + noise.smooth("hills", x / 4000, y / 4000, 4), 0)
+        return plain + self.hills_m / 1.3**2 * hills**2 * ramp((beyond - self.plain_m) / 2500)
+
+
+def _where(chosen: BoolArray) -> tuple[IntArray, ...] | EllipsisType:
+    """An index of the chosen places, which copies nothing if they are all chosen."""
+    return ... if chosen.all() else np.nonzero(chosen)
 
 
 def ramp(x: FloatArray) -> FloatArray:

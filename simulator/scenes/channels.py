@@ -69,14 +69,11 @@ class Channels:
             shore_m = np.minimum(shore_m, np.maximum(self._off_bars_m(down, across), thalweg_m))
             level_m = level_m + self._rise_m(down, braids)
         shoal_m = level_m + np.minimum(-_SHOAL_SLOPE * shore_m, _SHOAL_M)
-        ground = Ground(
-            np.where(
-                ground.main & (shore_m < 0), np.maximum(ground.land_m, shoal_m), ground.land_m
-            ),
-            np.where(ground.main, level_m, ground.level_m),
-            np.where(ground.main, shore_m, ground.shore_m),
-            ground.main,
-        )
+        land_m = np.where(shore_m < 0, np.maximum(ground.land_m, shoal_m), ground.land_m)
+        if not ground.main.all():
+            shaped = np.where(ground.main, [land_m, level_m, shore_m], np.array(ground[:3]))
+            land_m, level_m, shore_m = shaped
+        ground = Ground(land_m, level_m, shore_m, ground.main)
         if not braids:
             return ground
         near = np.flatnonzero(braids.still_inland_m < scene.span_m)

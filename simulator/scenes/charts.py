@@ -12,13 +12,15 @@ import numpy as np
 
 from riverecho.aliases import FloatArray
 from riverecho.errors import InputError
-from riverecho.kernels import kernel
+from riverecho.kernels import flattened, kernel
+from riverecho.lanes import full, lane, load, sqrt, store, where
 from simulator.track import TrackFrame
 from simulator.valley import NODE_M, Course
 
 _RUN_ON_M = 15e3
 """A river is continued straight for this far past each end."""
 _MOST_NODES = 2e6
+_AT_ONCE = 32
 
 
 class Box(NamedTuple):
@@ -82,10 +84,18 @@ class CourseGrid:
         """The range of chainage in the box."""
 
     def __call__(self, u: FloatArray, v: FloatArray) -> FloatArray:
-        """``down``, ``across``, and the gradient of ``down`` along ``u`` and ``v``."""
-        u, v = np.broadcast_arrays(u, v)
-        rows, columns = u.ravel() / NODE_M - self._first[0], v.ravel() / NODE_M - self._first[1]
-        return _bilinear(self._grid, rows, columns).reshape(4, *u.shape)
+        """``down`` and ``across``."""
+        return self._read(u, v, False)
+
+    def with_gradient(self, u: FloatArray, v: FloatArray) -> FloatArray:
+        """``down``, and its gradient along ``u`` and ``v``."""
+        return self._read(u, v, True)
+
+    def _read(self, u: FloatArray, v: FloatArray, gradient: bool) -> FloatArray:
+        if np.shape(u) != np.shape(v):
+            u, v = np.broadcast_arrays(u, v)
+        found = _bilinear(self._grid, self._first, flattened(u), flattened(v), gradient)
+        return found.reshape(len(found), *np.shape(u))
 
 
 def _run_on(nodes: FloatArray) -> FloatArray:
@@ -100,53 +110,95 @@ def _run_on(nodes: FloatArray) -> FloatArray:
 @lru_cache(maxsize=4)
 def _grid(nodes: bytes, first: tuple[int, int], shape: tuple[int, int]) -> FloatArray:
     """Cached, as a pass needs it for the landscape of the day and for that of the mask."""
-    u, v = (NODE_M * (start + np.arange(count)) for start, count in zip(first, shape, strict=True))
-    return _coordinates(np.frombuffer(nodes).reshape(-1, 3).copy(), u, v)
+    counts = shape[0], shape[1] + -shape[1] % _AT_ONCE
+    u, v = (NODE_M * (start + np.arange(count)) for start, count in zip(first, counts, strict=True))
+    # In kilometres from the middle, single precision holds a centimetre, and all the weights.
+    line, middle = np.frombuffer(nodes).reshape(-1, 3), np.array([u.mean(), v.mean(), 0])
+    middle[2] = line[np.hypot(*(line - middle)[:, :2].T).argmin(), 2]
+    line, u, v = (line - middle) / 1e3, (u - middle[0]) / 1e3, (v - middle[1]) / 1e3
+    steps = np.diff(line, axis=0)
+    pieces = np.column_stack([line[:-1], steps, 1 / (steps[:, 0] ** 2 + steps[:, 1] ** 2 + 1e-15)])
+    grid = np.empty((2, *counts), np.float32)
+    _fill_coordinates(*(each.astype(np.float32) for each in (pieces, u, v)), grid[0], grid[1])
+    return np.moveaxis(grid, 0, -1)[:, : shape[1]].astype(float, "C") * 1e3 + [middle[2], 0]
 
 
-@kernel(fastmath=True, error_model="numpy")
-def _coordinates(nodes: FloatArray, u: FloatArray, v: FloatArray) -> FloatArray:
-    grid = np.empty((u.size, v.size, 2))
+@kernel(fastmath={"contract"}, error_model="numpy")
+def _fill_coordinates(
+    pieces: FloatArray, u: FloatArray, v: FloatArray, downs: FloatArray, acrosses: FloatArray
+) -> None:
+    """A piece is its start and its step in ``u``, ``v`` and chainage, and 1 / length²."""
     for i in range(u.size):
-        total, down, side = np.zeros(v.size), np.zeros(v.size), np.zeros(v.size)
-        nearest = np.full(v.size, 1e30)
-        for k in range(len(nodes) - 1):
-            du, dv = nodes[k + 1, 0] - nodes[k, 0], nodes[k + 1, 1] - nodes[k, 1]
-            start, rise = nodes[k, 2], nodes[k + 1, 2] - nodes[k, 2]
-            a, origin, inverse = u[i] - nodes[k, 0], nodes[k, 1], 1 / (du * du + dv * dv + 1e-9)
-            for j in range(v.size):
-                b = v[j] - origin
-                share = min(max((a * du + b * dv) * inverse, 0.0), 1.0)
-                square = (a - share * du) ** 2 + (b - share * dv) ** 2
-                weight = 1 / (square + 1.0) ** 4
-                total[j] += weight
-                down[j] += weight * (start + share * rise)
-                side[j] += weight * (du * b - dv * a)
-                nearest[j] = min(nearest[j], square)
-        for j in range(v.size):
-            grid[i, j, 0] = down[j] / total[j]
-            grid[i, j, 1] = np.sqrt(nearest[j]) * (1.0 if side[j] > 0 else -1.0)
-    return grid
+        for j in range(0, v.size, _AT_ONCE):
+            here = load(v, j, _AT_ONCE)
+            total = down = side = full(here, 0.0)
+            nearest = full(here, 1e30)
+            for k in range(len(pieces)):
+                a, b, du, dv = u[i] - pieces[k, 0], here - pieces[k, 1], pieces[k, 3], pieces[k, 4]
+                share = min(max((a * du + b * dv) * pieces[k, 6], 0.0), 1.0)
+                off_u, off_v = a - share * du, b - share * dv
+                square = off_u * off_u + off_v * off_v
+                weight = (square + 1e-6) * (square + 1e-6)
+                weight = 1 / (weight * weight)
+                total, side = total + weight, side + weight * (du * b - dv * a)
+                down += weight * (pieces[k, 2] + share * pieces[k, 5])
+                nearest = min(nearest, square)
+            store(downs, i * v.size + j, down / total)
+            store(acrosses, i * v.size + j, where(side > 0, sqrt(nearest), -sqrt(nearest)))
 
 
 @kernel(error_model="numpy")
-def _bilinear(grid: FloatArray, rows: FloatArray, columns: FloatArray) -> FloatArray:
-    """A place off the grid gets the values at its edge."""
-    out = np.empty((4, rows.size))
-    for n in range(rows.size):
-        if not np.isfinite(rows[n] + columns[n]):
-            out[:, n] = np.nan
-            continue
-        row = min(max(rows[n], 0.0), grid.shape[0] - 1.001)
-        column = min(max(columns[n], 0.0), grid.shape[1] - 1.001)
+def _bilinear(
+    grid: FloatArray, first: tuple[int, int], u: FloatArray, v: FloatArray, gradient: bool
+) -> FloatArray:
+    """A place off the grid gets the values at its edge, and one that is NaN gets NaN."""
+    out, width = np.empty((2 + gradient, u.size)), 2 * grid.shape[1]
+    for n in range(u.size):
+        row, column = u[n] * (1 / NODE_M) - first[0], v[n] * (1 / NODE_M) - first[1]
+        unknown = 0 * (row + column)
+        row = min(row, grid.shape[0] - 1.001) if row > 0 else 0.0
+        column = min(column, grid.shape[1] - 1.001) if column > 0 else 0.0
         i, j = int(row), int(column)
-        a, b = row - i, column - j
-        for part in range(2):
-            near, far = grid[i, j, part], grid[i + 1, j, part]
-            near_step, far_step = grid[i, j + 1, part] - near, grid[i + 1, j + 1, part] - far
-            near, far = near + b * near_step, far + b * far_step
-            out[part, n] = near + a * (far - near)
-            if part == 0:
-                out[2, n] = (far - near) / NODE_M
-                out[3, n] = (near_step + a * (far_step - near_step)) / NODE_M
+        a, b = row - i + unknown, column - j + unknown
+        near, far = load(grid, i * width + 2 * j, 2), load(grid, (i + 1) * width + 2 * j, 2)
+        near_step = load(grid, i * width + 2 * j + 2, 2) - near
+        far_step = load(grid, (i + 1) * width + 2 * j + 2, 2) - far
+        near, far = near + b * near_step, far + b * far_step
+        both = near + a * (far - near)
+        out[0, n], out[1, n] = lane(both, 0), lane(both, 1)
+        if gradient:
+            out[1, n] = lane(far - near, 0) / NODE_M
+            out[2, n] = lane(near_step + a * (far_step - near_step), 0) / NODE_M
+    return out
+
+
+class Profiles:
+    """Several quantities along a river, which are read together: ``np.interp`` for each row."""
+
+    def __init__(self, chainage_m: FloatArray, *values: FloatArray) -> None:
+        self._chainage_m, table = flattened(chainage_m), np.array(values, float)
+        slopes = np.diff(table) / np.diff(chainage_m)
+        self._table = np.stack([table[:, :-1].T, slopes.T], axis=-1).copy()
+
+    def __call__(self, down_m: FloatArray) -> FloatArray:
+        found = _interpolated(self._chainage_m, self._table, flattened(down_m))
+        return found.reshape(len(found), *np.shape(down_m))
+
+
+@kernel(fastmath={"contract"}, error_model="numpy")
+def _interpolated(nodes: FloatArray, table: FloatArray, places: FloatArray) -> FloatArray:
+    """Nodes are mostly ``NODE_M`` apart, so the search starts where a place would then be."""
+    out, last = np.empty((table.shape[1], places.size)), nodes.size - 2
+    for n in range(places.size):
+        place = (
+            nodes[0] if places[n] < nodes[0] else nodes[-1] if places[n] > nodes[-1] else places[n]
+        )
+        guess = (place - nodes[1]) * (1 / NODE_M) + 1
+        i = min(int(guess), last) if guess > 0 else 0
+        while i > 0 and place < nodes[i]:
+            i -= 1
+        while i < last and place > nodes[i + 1]:
+            i += 1
+        for row in range(len(out)):
+            out[row, n] = table[i, row, 0] + (place - nodes[i]) * table[i, row, 1]
     return out

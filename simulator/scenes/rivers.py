@@ -12,11 +12,15 @@ import numpy as np
 from pydantic import Field
 
 from riverecho.aliases import FloatArray
+from riverecho.kernels import flattened, kernel
+from riverecho.lanes import inline
 from simulator.randomness import Noise
 from simulator.scenes.base import Ground, Scene, ramp, with_pools
 
 _FIELD_M = (180.0, 110.0)
 _BUND_M = 4.0
+_OVERTONE, _PACE = 0.4, 2.3
+"""The amplitude and the wavenumber of a braid's second wave, over those of its first."""
 _BENDS = ((1.0, 1.0), (0.5, 0.43))
 """The amplitude and the wavenumber of each of a meander's two waves, over those of the first."""
 
@@ -58,6 +62,8 @@ class RiverScene(FlowingWater):
 
     def valley(self, x: FloatArray, y: FloatArray) -> tuple[FloatArray, FloatArray]:
         """Distances down the valley and to the right of its axis."""
+        if not self.crossing_angle_deg:
+            return x, y - self.offset_m
         angle = np.radians(self.crossing_angle_deg)
         cos, sin = np.cos(angle), np.sin(angle)
         return cos * x + sin * y, cos * y - sin * x - self.offset_m
@@ -136,15 +142,14 @@ class BraidedRiver(RiverScene):
 
     def axis_m(self, noise: Noise) -> float:
         start = 2 * np.pi * noise.number("start 0")
-        return -0.15 * (math.sin(start) + 0.4 * math.sin(2.3 * start)) * self._belt_m
+        return -0.15 * (math.sin(start) + _OVERTONE * math.sin(_PACE * start)) * self._belt_m
 
     def inland_m(self, x: FloatArray, y: FloatArray, noise: Noise) -> FloatArray:
-        down, across = (each.astype(np.float32) for each in self.valley(x, y))
-        inland = np.full_like(down, np.inf)
-        for middle, share in self.lanes(down, noise):
-            off_m = np.abs(across - self._belt_m * middle)
-            inland = np.minimum(inland, off_m - share * self.width_m / 2)
-        return inland.astype(float)
+        down, across = np.broadcast_arrays(*self.valley(x, y))
+        lanes = np.array(self._lanes(noise))
+        lanes[:, 2:] *= [self._belt_m, self._belt_m, self.width_m / 2]
+        inland = _off_lanes_m(flattened(down), flattened(across), lanes.astype(np.float32))
+        return inland.reshape(down.shape)
 
     @property
     def _belt_m(self) -> float:
@@ -152,17 +157,48 @@ class BraidedRiver(RiverScene):
 
     def lanes(self, down: FloatArray, noise: Noise) -> Iterator[tuple[FloatArray, float]]:
         """Each channel's middle as a share of the belt's width, and its share of the water."""
+        for wavenumber, start, middle, swing, share in self._lanes(noise):
+            angle = wavenumber * down + start
+            yield middle + swing * (np.sin(angle) + _OVERTONE * np.sin(_PACE * angle)), share
+
+    def _lanes(self, noise: Noise) -> list[tuple[float, ...]]:
+        """Each channel's wavenumber and phase; its mean place and swing in the belt; its share."""
+        lanes: list[tuple[float, ...]] = []
         for channel in range(self.channels):
             length_m = self._belt_m * (1.6 + 1.6 * noise.number(f"length {channel}"))
-            start = 2 * np.pi * noise.number(f"start {channel}")
-            angle = 2 * np.pi / length_m * down + start
-            wander = np.sin(angle) + 0.4 * np.sin(2.3 * angle)
+            wave = 2 * np.pi / length_m, 2 * np.pi * noise.number(f"start {channel}")
             if channel == 0:
-                middle, share = 0.15 * (wander - math.sin(start) - 0.4 * math.sin(2.3 * start)), 0.4
+                lanes.append((*wave, self.axis_m(noise) / self._belt_m, 0.15, 0.4))
             else:
                 lane = (channel - 0.5) / (self.channels - 1) - 0.5
-                middle, share = 0.6 * lane + 0.2 * wander, 0.6 / (self.channels - 1)
-            yield middle, share
+                lanes.append((*wave, 0.6 * lane, 0.2, 0.6 / (self.channels - 1)))
+        return lanes
+
+
+@kernel(error_model="numpy")
+def _off_lanes_m(down: FloatArray, across: FloatArray, lanes: FloatArray) -> FloatArray:
+    """The distance from the nearest channel's edge. ``lanes`` are as above, but in metres."""
+    inland = np.full(down.size, np.inf)
+    for lane in range(len(lanes)):
+        wavenumber, start, middle_m, swing_m, half_m = lanes[lane]
+        for n in range(down.size):
+            angle = wavenumber * np.float32(down[n]) + start
+            wander = _sin(angle) + np.float32(_OVERTONE) * _sin(np.float32(_PACE) * angle)
+            off_m = abs(np.float32(across[n]) - middle_m - swing_m * wander) - half_m
+            inland[n] = off_m if off_m < inland[n] else inland[n]
+    return inland
+
+
+@inline
+def _sin(angle: np.float32) -> np.float32:
+    """To single precision, and with no call of a library, so that its loop is vectorised."""
+    halves = np.float64(angle) * (1 / np.pi)
+    halves -= 2 * np.rint(halves / 2)
+    x = np.float32(np.pi * np.copysign(0.5 - abs(abs(halves) - 0.5), halves))
+    series = np.float32(1)
+    for order in (11, 9, 7, 5, 3):
+        series = np.float32(1) - np.float32(1 / (order * (order - 1))) * x * x * series
+    return x * series
 
 
 class Gorge(WindingRiver):

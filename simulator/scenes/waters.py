@@ -15,7 +15,7 @@ from simulator.climate import Day
 from simulator.randomness import Noise
 from simulator.scenes.base import Ground, Scene
 from simulator.scenes.channels import Channels
-from simulator.scenes.charts import Box, CourseGrid
+from simulator.scenes.charts import Box, CourseGrid, Profiles
 from simulator.scenes.maps import Map
 from simulator.scenes.rivers import RiverScene
 from simulator.track import TrackFrame
@@ -81,11 +81,17 @@ class _Reach:
 
         self.level_m, self.bank_m = profile(course.level_m), profile(course.ordinary_level_m)
         self.rise = profile(np.gradient(course.level_m, chainage_m))
-        self.width_m = profile(np.maximum(ordinary_m, _NARROWEST_M))
-        self.widening = profile(course.width_m / ordinary_m - 1)
+        self.sections = Profiles(
+            chainage_m,
+            np.maximum(ordinary_m, _NARROWEST_M),
+            course.width_m / ordinary_m - 1,
+            np.array(course.level_m),
+            np.array(course.ordinary_level_m),
+        )
+        """The ordinary width, the widening, the level and the ordinary level."""
 
     def distance_m(self, u: FloatArray, v: FloatArray) -> FloatArray:
-        down, across, _, _ = self.grid(u, v)
+        down, across = self.grid(u, v)
         return np.abs(across) + np.maximum(self.past_mouth_m(down), 0)
 
     def past_mouth_m(self, down: FloatArray) -> FloatArray:
@@ -105,22 +111,30 @@ class _InventedReach:
         self._channels = Channels(form, noise, day, reach.level_m, reach.grid.down_m)
 
     def ground(self, u: FloatArray, v: FloatArray) -> Ground:
-        reach, (down, across, scale) = self._reach, self._straightened(u, v)
-        land_m, level_m, shore_m, main = self._channels.ground(down, across, reach.widening(down))
-        bank_m = reach.bank_m(down)
+        reach, (down, across) = self._reach, self._reach.grid(u, v)
+        width_m, widening, river_m, bank_m = reach.sections(down)
+        across, scale = self._straightened(down, across, width_m)
+        land_m, level_m, shore_m, main = self._channels.ground(down, across, widening)
         # The form has one stage, and the river's changes along it.
-        level_m = level_m + np.where(main, reach.level_m(down) - reach.stage_m, bank_m)
-        shore_m = np.minimum(shore_m * scale, -reach.past_mouth_m(down))
+        river_m -= reach.stage_m
+        level_m = level_m + (river_m if main.all() else np.where(main, river_m, bank_m))
+        shore_m = shore_m * scale
+        if reach.course.mouth_m is not None:
+            shore_m = np.minimum(shore_m, -reach.past_mouth_m(down))
         return Ground(land_m + bank_m, level_m, shore_m, main)
 
     def rise_m(self, u: FloatArray, v: FloatArray) -> FloatArray:
-        return self._channels.rise_m(*self._straightened(u, v)[:2])
+        down, across = self._reach.grid(u, v)
+        across, _ = self._straightened(down, across, self._reach.sections(down)[0])
+        return self._channels.rise_m(down, across)
 
-    def _straightened(self, u: FloatArray, v: FloatArray) -> tuple[FloatArray, ...]:
-        down, across, _, _ = self._reach.grid(u, v)
-        scale, (share, widths) = self._reach.width_m(down) / self._width_m, _WANDER
+    def _straightened(
+        self, down: FloatArray, across: FloatArray, width_m: FloatArray
+    ) -> tuple[FloatArray, FloatArray]:
+        """The distance from the form's axis, and how much wider than the form the river is."""
+        scale, (share, widths) = width_m / self._width_m, _WANDER
         wander = self._noise.standard("wander", down / (widths * self._width_m), 0 * down)
-        return down, across / scale - share * self._width_m * wander, scale
+        return across / scale - share * self._width_m * wander, scale
 
 
 class ValleyWaters:
@@ -167,8 +181,8 @@ class ValleyWaters:
         return level_m + self._by_shore(u, v, [each.rise_m(u, v) for each in self._invented])
 
     def slope(self, u: FloatArray, v: FloatArray) -> tuple[Any, Any]:
-        places = [each.grid(u, v) for each in self._reaches]
-        slopes = [each.rise(at[0]) * at[2:] for each, at in zip(self._reaches, places, strict=True)]
+        places = [each.grid.with_gradient(u, v) for each in self._reaches]
+        slopes = [each.rise(at[0]) * at[1:] for each, at in zip(self._reaches, places, strict=True)]
         along, across = self._of_nearest(u, v, slopes)
         return along, across
 
