@@ -23,9 +23,9 @@ from riverecho.timescales import to_iso
 
 _MOST_RECORDED_VALUES = 2.5e8
 _MOST_NODE_STEPS = 1e11
-_NODE_STEP_S = 1e-7
+_NODE_STEP_S = 4e-8
 """About what one core takes."""
-_THREADED_WORK = 5e4
+_THREADED_WORK = 3e5
 """Fewer node-steps than this are over before threads have started."""
 
 
@@ -161,8 +161,7 @@ class RiverModel:
 
     def top_width_at(self, state: State, sites: Sites) -> FloatArray:
         """The width of the water's surface (sites, members)."""
-        block = self._looked_up(state)
-        return sites.from_nodes @ block.by_node(block.wet[layout.WIDTH])
+        return sites.from_nodes @ self._areas_and_widths(state)[1]
 
     def depth_m(self, state: State) -> FloatArray:
         """The depth over each member's own bed (nodes, members)."""
@@ -226,36 +225,35 @@ class RiverModel:
         plan = plan_steps(state.time_s, time_s, corners_s, self.step_s, kept, self._tolerance_m)
         parts = member_blocks(state.members)
 
-        # Blocks are laid out on this thread, so that the others seldom wait for the interpreter.
-        tasks = (
-            (part, self._assembler.block(state, part), self._assembler.drive(forcing, part))
-            for part in parts
-        )
-
-        def solve(task: tuple[slice, layout.MemberBlock, layout.Drive]) -> MarchOutcome:
-            part, block, drive = task
-            outcome = follow(
-                plan, self._network, drive, block, progress if part is parts[-1] else None
+        def solve(part: slice) -> MarchOutcome:
+            drive, report = (
+                self._assembler.drive(forcing, part),
+                progress if part is parts[-1] else None,
             )
-            if outcome.reached_s < time_s[-1]:
-                what = "the step did not converge"
-                raise diagnose(self.grid, block, part, outcome.reached_s, what)
+            with self._assembler.lent(state, part) as block:
+                outcome = follow(plan, self._network, drive, block, report)
+                if outcome.reached_s < time_s[-1]:
+                    what = "the step did not converge"
+                    raise diagnose(self.grid, block, part, outcome.reached_s, what)
             return outcome
 
         worth_threads = len(parts) > 1 and plan.edges_s.size * state.level_m.size > _THREADED_WORK
-        return list((thread_map if worth_threads else map)(solve, tasks))
+        return list((thread_map if worth_threads else map)(solve, parts))
 
     def _stored_m3(self, state: State) -> FloatArray:
         """The volume under each member's levels."""
-        block = self._looked_up(state)
-        return self.grid.node_length_m @ block.by_node(block.flow[layout.AREA])
+        return self.grid.node_length_m @ self._areas_and_widths(state)[0]
 
-    def _looked_up(self, state: State) -> layout.MemberBlock:
-        block = self._assembler.block(state, slice(0, state.members))
-        apply_signals(self._network.works, block, float(state.time_s))
-        fill_areas(self._network.table, block)
-        look_up(self._network.table, block)
-        return block
+    def _areas_and_widths(self, state: State) -> FloatArray:
+        found = np.empty((2, *state.level_m.shape))
+        for part in member_blocks(state.members):
+            with self._assembler.lent(state, part) as block:
+                apply_signals(self._network.works, block, float(state.time_s))
+                fill_areas(self._network.table, block)
+                look_up(self._network.table, block)
+                found[0, :, part] = block.by_node(block.flow[layout.AREA])
+                found[1, :, part] = block.by_node(block.wet[layout.WIDTH])
+        return found
 
 
 def _moved(

@@ -48,6 +48,13 @@ class _Cache(FunctionCache):
         super().__init__(compiled.py_func)
         self._compiled = compiled
 
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            return super().load_overload(sig, target_context)
+        except (ImportError, AttributeError):  # an earlier version's, with types that have moved
+            self.flush()
+            return None
+
     def _index_key(self, sig: Any, codegen: Any) -> Any:
         digest = hashlib.sha256("\n".join(_describe(self._compiled, set())).encode())
         return (*super()._index_key(sig, codegen), digest.hexdigest())

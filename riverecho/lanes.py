@@ -5,8 +5,9 @@ some neighbouring numbers as ``Lanes``, and calculates with them as with one. LL
 count to whatever the processor has, so they are as portable as the rest.
 
 Lanes have ``+ - * /``, ``abs``, ``min``, ``max`` and comparisons, with one another or with a
-number. Comparisons give masks, which have ``&``, ``|`` and ``~``. Indices are flat, of contiguous
-arrays, and are not checked. None of this can be called from Python.
+number. Comparisons give masks, which have ``&``, ``|`` and ``~``. Lanes come from ``load``, or from
+indexing a row of a table with a ``span``. Arrays must be contiguous, and indices are not
+checked. None of this can be called from Python.
 """
 
 import operator
@@ -22,6 +23,7 @@ from numba.extending import (
     intrinsic,
     lower_builtin,
     models,
+    overload,
     register_jitable,
     register_model,
     type_callable,
@@ -30,9 +32,9 @@ from numba.extending import (
 from riverecho.aliases import FloatArray
 
 Lanes: TypeAlias = Any
-inline = register_jitable(
-    forceinline=True, error_model="numpy", fastmath={"contract"}, _nrt=False, no_cfunc_wrapper=True
-)
+Span: TypeAlias = Any
+_INLINE = {"forceinline": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+inline = register_jitable(**_INLINE, fastmath={"contract"})
 """For the steps of a kernel that pass lanes to one another. They may allocate nothing."""
 
 _WORD = ir.IntType(32)
@@ -50,6 +52,18 @@ class _Model(models.PrimitiveModel):
     def __init__(self, manager: Any, kind: _Lanes) -> None:
         element = manager.lookup(kind.dtype).get_value_type()
         super().__init__(manager, kind, ir.VectorType(element, kind.count))
+
+
+class _Span(types.Type):
+    def __init__(self, count: int) -> None:
+        self.count = count
+        super().__init__(f"span({count})")
+
+
+@register_model(_Span)
+class _SpanModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: _Span) -> None:
+        super().__init__(manager, kind, ir.IntType(64))
 
 
 def _builtin(typer: Callable[..., Any]) -> Any:
@@ -77,6 +91,49 @@ def store(_: Any, array: Any, index: Any, values: Any) -> Any:
 
     fits = values.dtype == array.dtype
     return (types.void(array, types.int64, values), generate) if fits else None
+
+
+@_builtin
+def span(_: Any, first: Any, count: Any) -> Any:
+    """An index like ``first : first + count``, for a constant ``count``. Adding moves it."""
+    if not isinstance(count, types.IntegerLiteral):
+        return None
+    return _Span(count.literal_value)(types.int64, count), lambda *given: given[-1][0]
+
+
+@_builtin
+def _first(_: Any, index: Any) -> Any:
+    return types.int64(index), lambda *given: given[-1][0]
+
+
+@type_callable(operator.add)
+def _moved_span(context: Any) -> Any:
+    return lambda index, step: index if isinstance(index, _Span) else None
+
+
+@lower_builtin(operator.add, _Span, types.Integer)
+def _move_span(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    step = context.cast(builder, arguments[1], signature.args[1], types.int64)
+    return builder.add(arguments[0], step)
+
+
+def _in_a_row(index: Any) -> bool:
+    return isinstance(index, types.BaseTuple) and len(index) == 2 and isinstance(index[1], _Span)
+
+
+@overload(operator.getitem, jit_options=_INLINE, strict=False)
+def _get_span(array: Any, index: Any) -> Any:
+    if not _in_a_row(index):
+        return None
+    count = index[1].count
+    return lambda array, index: load(array, index[0] * array.shape[1] + _first(index[1]), count)
+
+
+@overload(operator.setitem, jit_options=_INLINE, strict=False)
+def _set_span(array: Any, index: Any, new: Any) -> Any:
+    if not _in_a_row(index):
+        return None
+    return lambda array, index, new: store(array, index[0] * array.shape[1] + _first(index[1]), new)
 
 
 @_builtin
@@ -133,6 +190,12 @@ def bits(_: Any, mask: Any) -> Any:
         return builder.zext(builder.bitcast(arguments[0], ir.IntType(mask.count)), ir.IntType(64))
 
     return types.int64(mask), generate
+
+
+@_builtin
+def lowest(_: Any, flags: Any) -> Any:
+    """The first lane that is set in ``bits``. ``flags &= flags - 1`` then clears it."""
+    return flags(flags), lambda _, builder, __, given: builder.cttz(*given, cgutils.true_bit)
 
 
 def shuffle(order: Iterable[int]) -> Any:

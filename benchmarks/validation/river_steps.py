@@ -22,7 +22,7 @@ from hydrodynamics import Forcing, RiverModel, brahmaputra, read_river
 from riverecho.parallel import threads
 from riverecho.timescales import DAY_S
 
-TURNS = 15
+TURNS = 9
 Work = Callable[[], tuple[float, float]]
 
 

@@ -2,5 +2,6 @@
 
 A block of members is solved together. Its arrays are flat, with the member as the innermost axis
 (``k = node * members + member``), so the work on links is one vectorised loop whatever the number
-of members, and the members' sweeps hide one another's latency.
+of members. The busiest loops take ``LANES`` of ``k`` at a time (``riverecho.lanes``). They run on
+into some spare columns, whose values mean nothing.
 """

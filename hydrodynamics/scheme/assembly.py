@@ -1,5 +1,8 @@
 """From a grid, a state and a forcing to the kernels' arrays."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import numpy as np
 
 from hydrodynamics.forcing import Forcing
@@ -7,16 +10,15 @@ from hydrodynamics.grid import RiverGrid
 from hydrodynamics.network import GivenLevel, NormalDepth, RatingCurve, end_slope
 from hydrodynamics.scheme import layout
 from hydrodynamics.scheme.exits import critical_curve
-from hydrodynamics.scheme.layout import Drive, MemberBlock, Network
-from hydrodynamics.scheme.tables import END_AREA
+from hydrodynamics.scheme.layout import BLOCK_MEMBERS, LANES, Drive, MemberBlock, Network
+from hydrodynamics.scheme.tables import END_DEPTH
 from hydrodynamics.scheme.tabulation import critical_discharges, tabulate
 from hydrodynamics.scheme.works import lay_out
 from hydrodynamics.state import State
-from riverecho.aliases import FloatArray, IntArray
+from riverecho.aliases import FloatArray
 from riverecho.errors import InputError
+from riverecho.lanes import aligned
 
-BLOCK_MEMBERS = 8
-"""Enough to fill the vector registers, and few enough for a block to stay in the cache."""
 _OUTLETS = {
     NormalDepth: layout.NORMAL_OUTLET,
     GivenLevel: layout.LEVEL_OUTLET,
@@ -39,7 +41,7 @@ class Assembler:
         critical: FloatArray = np.zeros((0, 2))
         if any(each.regime == "subcritical" for each in river.reaches):
             critical = critical_discharges(table, self._first_row)
-        self._templates: dict[int, tuple[IntArray, FloatArray]] = {}
+        self._idle: dict[int, list[MemberBlock]] = {}
         reaches = [river.reach(name) for name in grid.nodes_of]
         slopes = [end_slope(each) for each in reaches]
         slopes[-1] = river.outlet_slope
@@ -61,39 +63,69 @@ class Assembler:
         """The same with each dam that follows a release holding its first level."""
 
     def block(self, state: State, members: slice) -> MemberBlock:
-        count = members.stop - members.start
-        first_row, unperturbed = self._unperturbed(count)
-        row, fixed, size = first_row.copy(), unperturbed.copy(), first_row.size
-        flow, wet, extremes = np.empty((2, size)), np.empty((7, size)), np.zeros((4, size))
-        flow[layout.DISCHARGE] = state.discharge_m3s[:, members].ravel()
-        wet[layout.LEVEL] = state.level_m[:, members].ravel()
-        if state.bed_offset_m is not None:
-            fixed[layout.BED] += state.bed_offset_m[:, members].ravel()
-        if state.width_factor is not None:
-            fixed[layout.INVERSE_WIDTH] /= state.width_factor[:, members].ravel()
-        if state.roughness_factor is not None:
-            fixed[layout.ROUGHNESS] *= state.roughness_factor[:, members].ravel()
-        fixed[layout.OWN_BED :] = fixed[[layout.BED, layout.ROUGHNESS]]
-        extremes[layout.LEAST_DEPTH] = np.inf
-        return MemberBlock(
+        return self._filled(self._empty(members.stop - members.start), state, members)
+
+    @contextmanager
+    def lent(self, state: State, members: slice) -> Iterator[MemberBlock]:
+        """A block whose memory, and whose rows of the table, are used again afterwards."""
+        idle = self._idle.setdefault(members.stop - members.start, [])
+        try:
+            block = idle.pop()
+        except IndexError:
+            block = self._empty(members.stop - members.start)
+        yield self._filled(block, state, members)
+        idle.append(block)
+
+    def _empty(self, count: int) -> MemberBlock:
+        # An odd number of cache lines to a row keeps the rows from evicting one another.
+        columns = 8 * (((len(self._grid) + 1) * count + LANES) // 8 + 1 | 1)
+
+        def rows(number: int) -> FloatArray:
+            return aligned(number * columns, float).reshape(number, columns)
+
+        block = MemberBlock(
             members=count,
-            row=row,
-            section=np.empty((END_AREA + 1, size)),
-            fixed=fixed,
-            flow=flow,
-            start=np.empty((2, size)),
-            base=np.empty((2, size)),
-            trend=np.zeros((2, size)),
-            wet=wet,
-            link=np.zeros((layout.LINK_ROWS, size)),
-            node=np.zeros((layout.NODE_ROWS, size + count)),
-            extremes=extremes,
+            row=self._first_row.repeat(count),
+            section=rows(END_DEPTH + 1),
+            fixed=rows(8),
+            flow=rows(2),
+            start=rows(2),
+            base=rows(2),
+            trend=rows(2),
+            wet=rows(8),
+            link=rows(layout.LINK_ROWS),
+            node=rows(layout.NODE_ROWS),
+            extremes=rows(4),
             tail_level_m=np.zeros(count),
-            entering_m3s=np.zeros(count),
+            entering_m3s=np.zeros((1, count)),
             signal=np.zeros(self.network.works.signals),
             volumes_m3=np.zeros((2, count)),
             step_volumes_m3=np.empty((2, count)),
         )
+        block.by_node(block.fixed[layout.NODE_LENGTH])[:] = self._grid.node_length_m[:, None]
+        block.by_node(block.fixed[layout.LINK_LENGTH])[:] = self._grid.link_length_m[:, None]
+        return block
+
+    def _filled(self, block: MemberBlock, state: State, members: slice) -> MemberBlock:
+        def of_block(values: FloatArray | None, usual: float) -> FloatArray | float:
+            return usual if values is None else values[:, members]
+
+        fixed = block.by_node(block.fixed)
+        block.by_node(block.flow[layout.DISCHARGE])[:] = state.discharge_m3s[:, members]
+        block.by_node(block.wet[layout.LEVEL])[:] = state.level_m[:, members]
+        fixed[layout.BED] = self._grid.bed_m[:, None] + of_block(state.bed_offset_m, 0)
+        fixed[layout.WIDTH_FACTOR] = of_block(state.width_factor, 1)
+        fixed[layout.INVERSE_WIDTH] = 1 / of_block(state.width_factor, 1)
+        fixed[layout.ROUGHNESS] = of_block(state.roughness_factor, 1)
+        fixed[layout.OWN_BED], fixed[layout.OWN_ROUGHNESS] = (
+            fixed[layout.BED],
+            fixed[layout.ROUGHNESS],
+        )
+        block.trend[:] = block.link[layout.DOWN_WEIGHT] = block.extremes[:] = block.volumes_m3[
+            :
+        ] = 0
+        block.extremes[layout.LEAST_DEPTH] = np.inf
+        return block
 
     def drive(self, forcing: Forcing, members: slice) -> Drive:
         def of_block(values: FloatArray) -> FloatArray:
@@ -107,17 +139,8 @@ class Assembler:
             if level_m is None:
                 raise InputError("the outlet has no level; give it or the forcing one")
             levels = np.full((forcing.time_s.size, 1), float(level_m))
-        return Drive(forcing.time_s, of_block(forcing.inflow_m3s), of_block(levels))
-
-    def _unperturbed(self, count: int) -> tuple[IntArray, FloatArray]:
-        """The ``row`` and ``fixed`` of so many members that have the river's own channel."""
-        if count not in self._templates:
-            grid, fixed = self._grid, np.ones((7, len(self._grid)))
-            fixed[layout.BED] = grid.bed_m
-            fixed[layout.NODE_LENGTH] = grid.node_length_m
-            fixed[layout.LINK_LENGTH] = grid.link_length_m
-            self._templates[count] = self._first_row.repeat(count), fixed.repeat(count, axis=1)
-        return self._templates[count]
+        inflow_m3s = of_block(forcing.inflow_m3s).reshape(forcing.time_s.size, -1)
+        return Drive(forcing.time_s, inflow_m3s, of_block(levels))
 
     def _rating(self) -> FloatArray:
         """The outlet's curve, taken down to no flow at the bed and kept at none below that."""

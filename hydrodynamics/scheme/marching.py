@@ -31,7 +31,7 @@ class MarchPlan(NamedTuple):
 class MarchOutcome(NamedTuple):
     """What one block of members did, with the member as the last axis.
 
-    It leaves out the block's working arrays, so that the next block can take their memory.
+    It shares none of the block's working arrays, so that the next block can take their memory.
     """
 
     flow: tuple[FloatArray, FloatArray]
@@ -84,10 +84,11 @@ def follow(
             break
         if progress:
             progress(span.stop, plan.edges_s.size)
+    level_m, discharge_m3s = block.levels_and_discharges()
     return MarchOutcome(
-        block.levels_and_discharges(),
-        block.by_node(block.extremes),
-        block.volumes_m3,
+        (level_m.copy(), discharge_m3s.copy()),
+        block.by_node(block.extremes).copy(),
+        block.volumes_m3.copy(),
         record.reshape(len(record), 2, plan.kept.size, block.members),
         reached_s,
         steps,
@@ -99,7 +100,7 @@ def diagnose(
     grid: RiverGrid, block: MemberBlock, members: slice, time_s: float, what: str
 ) -> StepFailure:
     """Blame a withdrawal that has drained its node, or else the node that was least settled."""
-    depth_m, node_rows = block.wet[DEPTH], block.node[:, : block.row.size]
+    depth_m, node_rows = block.wet[DEPTH, : block.row.size], block.node[:, : block.row.size]
     drained = (node_rows[INFLOW] < 0) & (depth_m < SHALLOW_M)
     if drained.any():
         worst = drained.argmax()

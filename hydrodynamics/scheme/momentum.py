@@ -23,6 +23,7 @@ from hydrodynamics.scheme.layout import (
     CRITICAL_FROUDE2,
     DEPTH,
     DISCHARGE,
+    DOWN_FILLING,
     DOWN_LENGTH,
     DOWN_WEIGHT,
     FRICTION,
@@ -37,17 +38,20 @@ from hydrodynamics.scheme.layout import (
     HEAD_GAIN_BY_Q,
     HEAD_UP,
     INVERSE_WIDTH,
+    LANES,
     LATERAL,
-    LEAN,
     LEVEL,
     LINK_LENGTH,
+    MOST_FROUDE2,
     MOVING_LENGTH,
     NODE_LENGTH,
     OFFSET,
     STILL_MS,
+    UP_FILLING,
     UP_LENGTH,
     WIDTH,
     MemberBlock,
+    in_use,
     inner,
     kernel,
 )
@@ -59,18 +63,16 @@ from hydrodynamics.scheme.tables import (
     at_depth,
 )
 from riverecho.aliases import FloatArray
+from riverecho.lanes import Lanes, Span, bits, inline, lowest, span, sqrt, where
 
 _CENTRED_FROUDE2 = 0.2
 
 
-@inner
-def _scales(block: MemberBlock, k: int) -> tuple[float, float, float, float]:
-    """A node's 1 / K² and unit head, and the rises over which K² and its area grow by e."""
+@inline
+def _scale(block: MemberBlock, which: int, k: Span) -> Lanes:
+    """The rise over which a node's K², or its area, grows by e."""
     held = block.section
-    t = block.wet[DEPTH, k] - held[START_DEPTH, k]
-    friction_scale = held[FRICTION_SCALE, k] + t * held[FRICTION_SCALE + 1, k]
-    area_scale = held[AREA_SCALE, k] + t * held[AREA_SCALE + 1, k]
-    return block.wet[FRICTION, k], block.wet[HEAD, k], friction_scale, area_scale
+    return held[which, k] + (block.wet[DEPTH, k] - held[START_DEPTH, k]) * held[which + 1, k]
 
 
 @kernel
@@ -85,30 +87,31 @@ def weigh_ends(block: MemberBlock, relaxation: float) -> None:
     The shares hold for a step, so they rest on smoothed tables: if they jumped at each corner of a
     survey, the level would chatter about that corner however short the steps.
     """
-    flow, wet, link, members = block.flow, block.wet, block.link, max(block.members, 0)
-    for up in range(block.row.size - members):
-        down, dx = up + members, block.fixed[LINK_LENGTH, up]
-        q, fall = flow[DISCHARGE, up], wet[LEVEL, up] - wet[LEVEL, down]
-        area = 0.5 * (flow[AREA, up] + flow[AREA, down])
-        forward = (q if abs(q) > STILL_MS * (area + 1) else fall) >= 0
-        above, below = _scales(block, up), _scales(block, down)
-        (giver_friction, _, _, _), taker = (above, below) if forward else (below, above)
-        friction, head, friction_scale, area_scale = taker
+    flow, wet, link = block.flow, block.wet, block.link
+    for first in range(0, block.row.size, LANES):
+        up, down = span(first, LANES), span(first + block.members, LANES)
+        q, dx = flow[DISCHARGE, up], block.fixed[LINK_LENGTH, up]
+        fall, area = wet[LEVEL, up] - wet[LEVEL, down], 0.5 * (flow[AREA, up] + flow[AREA, down])
+        forward = where(abs(q) > STILL_MS * (area + 1), q, fall) >= 0
+        giver_friction = where(forward, wet[FRICTION, up], wet[FRICTION, down])
+        friction = where(forward, wet[FRICTION, down], wet[FRICTION, up])
+        head = where(forward, wet[HEAD, down], wet[HEAD, up])
+        friction_scale = where(
+            forward, _scale(block, FRICTION_SCALE, down), _scale(block, FRICTION_SCALE, up)
+        )
+        area_scale = where(forward, _scale(block, AREA_SCALE, down), _scale(block, AREA_SCALE, up))
         # The taker's 1 - Fr² times its friction's scale over its loss, with but one division.
         loss = max(q * q * dx * giver_friction, abs(fall)) * friction
         stiffness = max(area_scale - 2 * q * q * head, (1 - CRITICAL_FROUDE2) * area_scale)
         limit = stiffness * friction_scale * giver_friction / max(loss * area_scale, 1e-300)
-        weight = min(0.5, limit) if forward else 1 - min(0.5, limit)
-        link[DOWN_WEIGHT, up] = relaxation * weight + (1 - relaxation) * link[DOWN_WEIGHT, up]
-    for k in range(block.row.size):
-        dx, weight = block.fixed[LINK_LENGTH, k], link[DOWN_WEIGHT, k]
-        link[UP_LENGTH, k], link[DOWN_LENGTH, k] = dx * (1 - weight), dx * weight
-        link[MOVING_LENGTH, k] = dx
-    for k in range(block.row.size):
-        q = flow[DISCHARGE, k]
-        froude2 = 2 * q * q * wet[HEAD, k] * wet[WIDTH, k] / flow[AREA, k]
+        weight = where(forward, min(0.5, limit), 1 - min(0.5, limit))
+        weight = relaxation * weight + (1 - relaxation) * link[DOWN_WEIGHT, up]
+        link[DOWN_WEIGHT, up], link[MOVING_LENGTH, up] = weight, dx
+        link[UP_LENGTH, up], link[DOWN_LENGTH, up] = dx * (1 - weight), dx * weight
+        froude2 = 2 * q * q * wet[HEAD, up] * wet[WIDTH, up] / flow[AREA, up]
         lean = 2 * min(max(froude2 - _CENTRED_FROUDE2, 0.0), 0.5)
-        block.node[LEAN, k] = lean if q >= 0 else -lean
+        lean, length = where(q >= 0, lean, -lean), 2 * block.fixed[NODE_LENGTH, up]
+        link[UP_FILLING, up], link[DOWN_FILLING, up] = (1 + lean) * length, (1 - lean) * length
 
 
 @inner
@@ -154,80 +157,107 @@ def _critical_depth(table: FloatArray, row: int, low: float, high: float, q2: fl
     return high
 
 
+@inline
+def _heads(block: MemberBlock, k: Span) -> tuple[Lanes, ...]:
+    """The rows of ``link`` from ``HEAD_GAIN`` on, for a flow that is subcritical."""
+    q, wet, j = block.flow[DISCHARGE, k], block.wet, k + block.members
+    up, down, q2 = wet[HEAD, k], wet[HEAD, j], q * q
+    return (
+        q2 * (down - up),
+        2 * q * (down - up),
+        q2 * wet[FROUDE2, k],
+        q2 * wet[FROUDE2, j],
+        up,
+        down,
+    )
+
+
+@inline
+def _near_critical(block: MemberBlock, first: int) -> int:
+    """The links of a span with an end that is supercritical, or would be if it were deeper."""
+    k, j = span(first, LANES), span(first + block.members, LANES)
+    q, peak = block.flow[DISCHARGE, k], max(block.wet[MOST_FROUDE2, k], block.wet[MOST_FROUDE2, j])
+    return in_use(q * q * peak > CRITICAL_FROUDE2, first, block.row.size - block.members)
+
+
 @inner
-def velocity_heads(table: FloatArray, block: MemberBlock) -> None:
-    """The gain of velocity head along each link, and its derivatives.
+def velocity_heads(table: FloatArray, block: MemberBlock, start: int) -> None:
+    """The gain of velocity head along each link from ``start`` on, and its derivatives.
 
     Wherever specific energy would fall as the water rises, as it does below the critical depth, it
     is held at its least value. Levels then still rise with energy, so one condition at each end of
     a reach remains enough. A compound section can have several such ranges.
     """
-    flow, wet, link, members = block.flow, block.wet, block.link, max(block.members, 0)
-    links, supercritical, peaks = block.row.size - members, 0, block.section[PEAK_FROUDE2_ABOVE]
-    for k in range(links):
-        q, up, down = flow[DISCHARGE, k], wet[HEAD, k], wet[HEAD, k + members]
-        link[HEAD_GAIN, k], link[HEAD_GAIN_BY_Q, k] = q * q * (down - up), 2 * q * (down - up)
-        link[HEAD_UP, k], link[HEAD_DOWN, k] = up, down
-    narrowing = block.fixed[INVERSE_WIDTH]
-    for k in range(links):
-        q2, j = flow[DISCHARGE, k] ** 2, k + members
-        up, down = q2 * wet[FROUDE2, k], q2 * wet[FROUDE2, j]
-        link[FROUDE2_UP, k], link[FROUDE2_DOWN, k] = up, down
-        peak = q2 * max(peaks[k] * narrowing[k] ** 2, peaks[j] * narrowing[j] ** 2)
-        supercritical += max(up, down, peak) > CRITICAL_FROUDE2
-    for k in range(links if supercritical else 0):
-        q, gain, changed = flow[DISCHARGE, k], 0.0, False
-        for end in range(2 if block.fixed[LINK_LENGTH, k] > 0 else 0):
-            node = k + end * members
-            head, tabulated_q = q * q * wet[HEAD, node], q * narrowing[node]
-            if max(link[FROUDE2_UP + end, k], tabulated_q**2 * peaks[node]) > CRITICAL_FROUDE2:
-                row, depth = block.row[node], wet[DEPTH, node]
-                head, critical_head = _least_energy_head(table, row, depth, tabulated_q)
-                if critical_head > 0:
-                    link[FROUDE2_UP + end, k], changed = CRITICAL_FROUDE2, True
-                    link[HEAD_UP + end, k] = critical_head / (q * q)
-            gain += (2 * end - 1) * head
-        if changed:
-            link[HEAD_GAIN, k] = gain
-            link[HEAD_GAIN_BY_Q, k] = 2 * q * (link[HEAD_DOWN, k] - link[HEAD_UP, k])
+    wet, link, narrowing = block.wet, block.link, block.fixed[INVERSE_WIDTH]
+    for first in range(start, block.row.size - block.members, LANES):
+        heads = _heads(block, span(first, LANES))
+        for row in range(len(heads)):
+            link[HEAD_GAIN + row, span(first, LANES)] = heads[row]
+        fast = _near_critical(block, first)
+        while fast:
+            k, fast = first + lowest(fast), fast & (fast - 1)
+            q, gain, changed = block.flow[DISCHARGE, k], 0.0, False
+            for end in range(2 if block.fixed[LINK_LENGTH, k] > 0 else 0):
+                node = k + end * block.members
+                head, tabulated_q = q * q * wet[HEAD, node], q * narrowing[node]
+                peak = tabulated_q**2 * block.section[PEAK_FROUDE2_ABOVE, node]
+                if max(link[FROUDE2_UP + end, k], peak) > CRITICAL_FROUDE2:
+                    row, depth = block.row[node], wet[DEPTH, node]
+                    head, critical_head = _least_energy_head(table, row, depth, tabulated_q)
+                    if critical_head > 0:
+                        link[FROUDE2_UP + end, k], changed = CRITICAL_FROUDE2, True
+                        link[HEAD_UP + end, k] = critical_head / (q * q)
+                gain += (2 * end - 1) * head
+            if changed:
+                link[HEAD_GAIN, k] = gain
+                link[HEAD_GAIN_BY_Q, k] = 2 * q * (link[HEAD_DOWN, k] - link[HEAD_UP, k])
 
 
 @inner
-def linearise_links(block: MemberBlock, base: FloatArray, stage_s: float) -> None:
-    """One Newton linearisation, with time derivatives as ``(value - base) / stage_s``."""
-    flow, wet, link, members = block.flow, block.wet, block.link, max(block.members, 0)
-    lengths, lean, per_stage = block.fixed[NODE_LENGTH], block.node[LEAN], 1 / stage_s
-    # In one loop, these would touch more arrays than the compiler will check for overlap.
-    for k in range(block.row.size - members):
-        j, q = k + members, flow[DISCHARGE, k]
-        up = 2 * per_stage * (1 + lean[k]) * link[HEAD_UP, k] * lengths[k]
-        down = 2 * per_stage * (1 - lean[j]) * link[HEAD_DOWN, k] * lengths[j]
-        link[OFFSET, k] = up * (flow[AREA, k] - base[AREA, k]) + down * (
-            flow[AREA, j] - base[AREA, j]
-        )
-        link[BY_UP, k], link[BY_DOWN, k] = q * up, q * down
-    for k in range(block.row.size - members):
-        j, q, filling = k + members, flow[DISCHARGE, k], link[OFFSET, k]
-        per_area = 2 / (flow[AREA, k] + flow[AREA, j])
-        mass = link[MOVING_LENGTH, k] * per_area * per_stage * (1 / GRAVITY_MS2)
-        spreading = stage_s * link[LATERAL, k] * per_area
-        inertia = mass * (q - base[DISCHARGE, k] + 2 * q * spreading)
-        by_mean_area = -0.5 * per_area * (inertia + 2 * mass * q * spreading)
+def linearise_links(
+    block: MemberBlock, base: FloatArray, stage_s: float, start: int, stored: bool
+) -> int:
+    """One Newton linearisation, with time derivatives as ``(value - base) / stage_s``.
+
+    It goes from ``start`` on. Unless the velocity heads are ``stored``, it works them out, and
+    stops where the flow is near critical. Returns where it stopped.
+    """
+    flow, wet, link, per_stage = block.flow, block.wet, block.link, 1 / stage_s
+    for first in range(start, block.row.size - block.members, LANES):
+        k, j = span(first, LANES), span(first + block.members, LANES)
+        if stored:
+            gain, gain_by_q = link[HEAD_GAIN, k], link[HEAD_GAIN_BY_Q, k]
+            froude2_up, froude2_down = link[FROUDE2_UP, k], link[FROUDE2_DOWN, k]
+            head_up, head_down = link[HEAD_UP, k], link[HEAD_DOWN, k]
+        else:
+            gain, gain_by_q, froude2_up, froude2_down, head_up, head_down = _heads(block, k)
+            if _near_critical(block, first):
+                return first
+        q, area_up, area_down = flow[DISCHARGE, k], flow[AREA, k], flow[AREA, j]
+        rate, per_area = q * per_stage, 1 / (area_up + area_down)
+        up, down = head_up * link[UP_FILLING, k], head_down * link[DOWN_FILLING, j]
+        filling = up * (area_up - base[AREA, k]) + down * (area_down - base[AREA, j])
+        mass = link[MOVING_LENGTH, k] * (2 * per_stage / GRAVITY_MS2) * per_area
+        spreading = mass * (4 * stage_s * link[LATERAL, k] * per_area)
+        inertia = mass * (q - base[DISCHARGE, k]) + q * spreading
+        against_area = per_area * (inertia + q * spreading)
 
         drag_up = link[UP_LENGTH, k] * wet[FRICTION, k]
         drag_down = link[DOWN_LENGTH, k] * wet[FRICTION, j]
         drag, q2 = drag_up + drag_down, q * abs(q)
-        residual = inertia - q * filling + link[HEAD_GAIN, k] + drag * q2
-        residual += wet[LEVEL, j] - wet[LEVEL, k]
+        residual = inertia - rate * filling + gain + drag * q2 + (wet[LEVEL, j] - wet[LEVEL, k])
 
         # Near rest the tangent of Q|Q| is flat and would overshoot, so its secant stands in.
-        by_q = max(2 * drag * abs(q), np.sqrt(drag * abs(residual)))
-        by_q += max(mass * (1 + 2 * spreading) - filling, 0.1 * mass)
-        per_by_q = 1 / max(by_q + link[HEAD_GAIN_BY_Q, k], 0.1 * by_q)
-        by_up = 1 - link[FROUDE2_UP, k] + drag_up * q2 * wet[FRICTION_DECAY, k]
-        by_down = 1 - link[FROUDE2_DOWN, k] - drag_down * q2 * wet[FRICTION_DECAY, j]
-        by_up += (link[BY_UP, k] - by_mean_area) * wet[WIDTH, k]
-        by_down += (by_mean_area - link[BY_DOWN, k]) * wet[WIDTH, j]
+        by_q, secant2 = 2 * drag * abs(q), drag * abs(residual)
+        at_rest = secant2 > by_q * by_q
+        if bits(at_rest):
+            by_q = where(at_rest, sqrt(secant2), by_q)
+        by_q += max(mass + spreading - per_stage * filling, 0.1 * mass)
+        per_by_q = 1 / max(by_q + gain_by_q, 0.1 * by_q)
+        by_up = 1 - froude2_up + drag_up * q2 * wet[FRICTION_DECAY, k]
+        by_down = 1 - froude2_down - drag_down * q2 * wet[FRICTION_DECAY, j]
+        by_up += (rate * up + against_area) * wet[WIDTH, k]
+        by_down -= (rate * down + against_area) * wet[WIDTH, j]
         link[OFFSET, k] = q - residual * per_by_q
-        link[BY_UP, k] = by_up * per_by_q
-        link[BY_DOWN, k] = by_down * per_by_q
+        link[BY_UP, k], link[BY_DOWN, k] = by_up * per_by_q, by_down * per_by_q
+    return block.row.size

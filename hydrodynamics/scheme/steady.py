@@ -46,16 +46,14 @@ def settle(network: Network, drive: Drive, block: MemberBlock) -> bool:
     """Bring a block to the steady flow of the drive's first time. False if there is none."""
     apply_forcing(network, drive, block, drive.time_s[0])
     apply_signals(network.works, block, drive.time_s[0])
-    inflow = block.by_node(block.node[INFLOW])
+    inflow, discharge = block.by_node(block.node[INFLOW]), block.by_node(block.flow[DISCHARGE])
     at_rest = (_accumulated(network, inflow) == 0) & (network.works.exchange_place.size == 0)
     heads = np.append(0, network.exits[:-1] + 1)
     inflow[heads] = np.where(inflow[heads] == 0, _TRICKLE_M3S, inflow[heads])
-    block.flow[DISCHARGE] = _accumulated(network, inflow)
+    discharge[:] = _accumulated(network, inflow)
     if network.outlet == RATED_OUTLET:
         levels, discharges = network.rating
-        block.tail_level_m[:] = np.interp(
-            block.flow[DISCHARGE, -block.members :], discharges, levels
-        )
+        block.tail_level_m[:] = np.interp(discharge[-1], discharges, levels)
     _march_upstream(network, block)
     fill_areas(network.table, block)
     look_up(network.table, block)
@@ -64,7 +62,7 @@ def settle(network: Network, drive: Drive, block: MemberBlock) -> bool:
         _standard_step(network, block)
     step_s, change_m = _FIRST_STEP_S, np.inf
     for attempt in range(_MAX_STEPS):
-        before, levels = block.flow.copy(), block.wet[LEVEL].copy()
+        before, levels = block.flow.copy(), block.by_node(block.wet[LEVEL]).copy()
         if not solve_stage(network, block, before, step_s, MAX_ITERATIONS):
             if step_s < 1e-6:
                 return False
@@ -74,23 +72,23 @@ def settle(network: Network, drive: Drive, block: MemberBlock) -> bool:
             continue
         look_up(network.table, block)
         if step_s >= _LAST_STEP_S:
-            change_m = np.abs(block.wet[LEVEL] - levels).max()
+            change_m = np.abs(block.by_node(block.wet[LEVEL]) - levels).max()
             if change_m < _SETTLED_M:
                 break
         step_s = min(4 * step_s, _LAST_STEP_S)
         # The weights and the levels can chase each other; fading updates make them meet.
         weigh_ends(block, min(1.0, 10 / (attempt + 1)))
-    block.flow[DISCHARGE, at_rest] = 0
+    discharge[at_rest] = 0
     return change_m < _NEARLY_SETTLED_M
 
 
 def _accumulated(network: Network, inflow: FloatArray) -> FloatArray:
     """For each link, the sum of the inflows above it."""
-    discharge = inflow.copy()
+    discharge = np.pad(inflow, ((0, 1), (0, 0)))
     for first, last in zip(np.append(0, network.exits[:-1] + 1), network.exits, strict=True):
         discharge[first : last + 1] = discharge[first : last + 1].cumsum(axis=0)
         discharge[network.downstream[last]] += discharge[last]
-    return discharge[:-1].ravel()
+    return discharge[:-1]
 
 
 def _standard_step(network: Network, block: MemberBlock) -> None:

@@ -9,7 +9,13 @@ before serves only as Newton's first guess, which then seldom needs a second ite
 import numpy as np
 
 from hydrodynamics.scheme.bridges import add_bridge_losses
-from hydrodynamics.scheme.continuity import apply_forcing, balance, correct, sweep
+from hydrodynamics.scheme.continuity import (
+    RELATIVE_TOLERANCE,
+    apply_forcing,
+    balance,
+    correct,
+    sweep,
+)
 from hydrodynamics.scheme.exchanges import apply_signals, exchange_water, exchanged
 from hydrodynamics.scheme.exits import linearise_exits
 from hydrodynamics.scheme.layout import (
@@ -19,6 +25,7 @@ from hydrodynamics.scheme.layout import (
     DEPTH,
     DISCHARGE,
     FROUDE2,
+    LANES,
     LEAST_DEPTH,
     LEVEL,
     LINK_LENGTH,
@@ -46,6 +53,7 @@ from hydrodynamics.scheme.momentum import (
 from hydrodynamics.scheme.structures import linearise_structures
 from hydrodynamics.scheme.tables import fill_areas, look_up
 from riverecho.aliases import FloatArray, IntArray
+from riverecho.lanes import span, where
 
 GAMMA = 1 - 0.5**0.5
 MAX_HALVINGS = 24
@@ -68,12 +76,15 @@ def solve_stage(
     works = network.works
     for iteration in range(iterations):
         look_up(network.table, block)
-        velocity_heads(network.table, block)
-        if works.link_law.size:
-            add_losses(network, block)
-        if works.structures.size:
-            add_bridge_losses(works, block)
-        linearise_links(block, base, stage_s)
+        plain = not (works.link_law.size or works.structures.size)
+        done = linearise_links(block, base, stage_s, np.int64(0), not plain) if plain else 0
+        if done < block.row.size:
+            velocity_heads(network.table, block, done)
+            if works.link_law.size:
+                add_losses(network, block)
+            if works.structures.size:
+                add_bridge_losses(works, block)
+            linearise_links(block, base, stage_s, done, np.bool_(True))
         linearise_exits(network, block)
         if works.critical.size:
             hold_at_critical(works, block)
@@ -82,48 +93,51 @@ def solve_stage(
         balance(block, base, stage_s)
         if works.exchange_place.size:
             exchange_water(works, block, iteration > 0)
-        sweep(network.downstream, block)
+        sweep(network, block)
         damped = iteration >= _FIRST_DAMPED and iteration % 2 == 0
-        unsettled = correct(block, _DAMPING if damped else 1.0)
-        if unsettled == 0 and not damped:
+        if correct(block, _DAMPING if damped else 1.0) and not damped:
             return True
     return False
 
 
 @inner
-def _blend(out: FloatArray, start: FloatArray, end: FloatArray, weight: float) -> None:
+def _copy(source: FloatArray, target: FloatArray) -> None:
     for row in range(2):
-        for k in range(out.shape[1]):
-            out[row, k] = start[row, k] + weight * (end[row, k] - start[row, k])
+        for k in range(target.shape[1]):
+            target[row, k] = source[row, k]
 
 
 @inner
 def _note_trend(block: MemberBlock, stage_s: float) -> None:
-    per_stage = 1 / stage_s
-    for row in range(2):
-        for k in range(block.row.size):
-            block.trend[row, k] = (block.flow[row, k] - block.base[row, k]) * per_stage
+    for first in range(0, block.row.size, LANES):
+        for row in range(2):
+            k = span(first, LANES)
+            block.trend[row, k] = (block.flow[row, k] - block.base[row, k]) * (1 / stage_s)
 
 
 @inner
 def _guess_stage(block: MemberBlock, stage_s: float) -> None:
     flow, trend = block.flow, block.trend
-    for k in range(block.row.size):
+    for first in range(0, block.row.size, LANES):
+        k = span(first, LANES)
         flow[AREA, k] = max(flow[AREA, k] + stage_s * trend[AREA, k], 0.5 * flow[AREA, k])
         flow[DISCHARGE, k] += stage_s * trend[DISCHARGE, k]
 
 
 @inner
 def _guess_end(block: MemberBlock, step_s: float, follows: bool) -> None:
-    """Extrapolate the first stage to the end of the step: on a curve, if the trend is known."""
+    """Set the second stage's base, and extrapolate the first stage to the end of the step: on a
+    curve, if the trend is known."""
     flow, start, trend = block.flow, block.start, block.trend
     bend = 1 - GAMMA if follows else 0.0
-    for k in range(block.row.size):
+    for first in range(0, block.row.size, LANES):
+        k = span(first, LANES)
         gain, least = (flow[AREA, k] - start[AREA, k]) * (1 / GAMMA), 0.5 * flow[AREA, k]
+        block.base[AREA, k] = start[AREA, k] + (1 - GAMMA) * gain
         area = block.node[PREDICTED, k] = max(start[AREA, k] + gain, least)
         flow[AREA, k] = max(area + bend * (gain - step_s * trend[AREA, k]), least)
-    for k in range(block.row.size):
         gain = (flow[DISCHARGE, k] - start[DISCHARGE, k]) * (1 / GAMMA)
+        block.base[DISCHARGE, k] = start[DISCHARGE, k] + (1 - GAMMA) * gain
         curve = bend * (gain - step_s * trend[DISCHARGE, k])
         flow[DISCHARGE, k] = start[DISCHARGE, k] + gain + curve
 
@@ -159,7 +173,7 @@ def _error_m(network: Network, block: MemberBlock, stage_s: float, small_m: floa
     for k in range(block.row.size):
         node[STORAGE, k] = block.fixed[NODE_LENGTH, k] * widths[k] / stage_s
         node[SUPPLY, k], block.link[OFFSET, k] = node[STORAGE, k] * node[CORRECTION, k], 0.0
-    sweep(network.downstream, block)
+    sweep(network, block)
     return min(gap_m, _largest_correction_m(block))
 
 
@@ -169,7 +183,7 @@ def _count_volumes(
 ) -> None:
     members, count = max(block.members, 0), block.row.size
     for m in range(members):
-        entering = block.entering_m3s[m]
+        entering = block.entering_m3s[0, m]
         if network.works.exchange_place.size:
             entering += exchanged(block, m)
         volumes_m3[0, m] += duration_s * entering
@@ -177,18 +191,21 @@ def _count_volumes(
 
 
 @inner
-def note_extremes(block: MemberBlock, time_s: float) -> None:
+def note_extremes(block: MemberBlock, time_s: float, pending: float) -> None:
+    """``pending`` is 1 if the last correction has not been looked up, and otherwise 0."""
     wet, extremes = block.wet, block.extremes
-    for k in range(block.row.size):
-        extremes[PEAK_DEPTH, k] = max(extremes[PEAK_DEPTH, k], wet[DEPTH, k])
-        extremes[LEAST_DEPTH, k] = min(extremes[LEAST_DEPTH, k], wet[DEPTH, k])
-    for k in range(block.row.size):
-        froude2, peak = block.flow[DISCHARGE, k] ** 2 * wet[FROUDE2, k], extremes[PEAK_FROUDE2, k]
+    for first in range(0, block.row.size, LANES):
+        k = span(first, LANES)
+        q, depth, peak = block.flow[DISCHARGE, k], wet[DEPTH, k], extremes[PEAK_FROUDE2, k]
+        most_m = pending * RELATIVE_TOLERANCE * depth
+        depth += min(max(block.node[CORRECTION, k], -most_m), most_m)
+        extremes[PEAK_DEPTH, k] = max(extremes[PEAK_DEPTH, k], depth)
+        extremes[LEAST_DEPTH, k] = min(extremes[LEAST_DEPTH, k], depth)
+        froude2 = q * q * wet[FROUDE2, k]
         # An exit that falls freely is critical by design.
-        counts = (froude2 > peak) & (wet[DEPTH, k] > SHALLOW_M) & (block.fixed[LINK_LENGTH, k] > 0)
-        when_s = extremes[PEAK_FROUDE2_TIME, k]
-        extremes[PEAK_FROUDE2, k] = froude2 if counts else peak
-        extremes[PEAK_FROUDE2_TIME, k] = time_s if counts else when_s
+        counts = (froude2 > peak) & (depth > SHALLOW_M) & (block.fixed[LINK_LENGTH, k] > 0)
+        extremes[PEAK_FROUDE2, k] = where(counts, froude2, peak)
+        extremes[PEAK_FROUDE2_TIME, k] = where(counts, time_s, extremes[PEAK_FROUDE2_TIME, k])
 
 
 @kernel
@@ -208,7 +225,7 @@ def march(
     go into ``record[slot]``, and the run starts afresh from the levels, as a restart would.
     Returns the time reached, the steps taken and the steps that failed.
     """
-    start, base, volumes = block.start, block.base, block.step_volumes_m3
+    start, volumes = block.start, block.step_volumes_m3
     steps = failures = halvings = 0
     follows = False
     most_retries = _RETRIES + _RETRIES_PER_NODE * network.downstream.size
@@ -229,30 +246,32 @@ def march(
             fraction = 0.5**halvings
             time_s, step_s = edges_s[edge] + done * span_s, fraction * span_s
             weigh_ends(block, 1.0)
-            _blend(start, block.flow, block.flow, 0.0)
-            _blend(base, start, start, 0.0)
-            _blend(volumes, block.volumes_m3, block.volumes_m3, 0.0)
+            _copy(block.flow, start)
+            _copy(block.volumes_m3, volumes)
             for stage in range(2):
                 if stage == 1:
-                    _blend(base, start, block.flow, 1 / GAMMA - 1)
                     _guess_end(block, step_s, follows)
                 elif follows:
                     _guess_stage(block, GAMMA * step_s)
                 stage_end_s = time_s + (1 if stage else GAMMA) * step_s
                 apply_forcing(network, drive, block, stage_end_s)
                 apply_signals(network.works, block, stage_end_s)
+                base = block.base if stage else start
                 solved = solve_stage(network, block, base, GAMMA * step_s, np.int64(MAX_ITERATIONS))
                 if not solved:
                     break
                 _count_volumes(network, block, volumes, (GAMMA if stage else 1 - GAMMA) * step_s)
-            look_up(network.table, block)
+            # Newton's last look-up is within its tolerance, which will do for the next weights.
+            exact = tolerance_m < np.inf or (slots[edge + 1] >= 0 and done + fraction >= 1)
+            if solved and exact:
+                look_up(network.table, block)
             error_m = 0.0
             if solved and tolerance_m < np.inf:
                 error_m = _error_m(network, block, GAMMA * step_s, tolerance_m / 4)
             can_refine = halvings < _MAX_HALVINGS_FOR_ACCURACY and step_s > _SHORTEST_FOR_ACCURACY_S
             if solved and not (error_m > tolerance_m and can_refine):
-                _blend(block.volumes_m3, volumes, volumes, 0.0)
-                note_extremes(block, time_s + step_s)
+                _copy(volumes, block.volumes_m3)
+                note_extremes(block, time_s + step_s, 0.0 if exact else 1.0)
                 _note_trend(block, GAMMA * step_s)
                 follows = True
                 done, steps = done + fraction, steps + 1
@@ -263,6 +282,6 @@ def march(
             if halvings == MAX_HALVINGS or retries > most_retries:
                 return time_s, steps, failures
             halvings, follows = halvings + 1, follows and solved
-            _blend(block.flow, start, start, 0.0)
+            _copy(start, block.flow)
             look_up(network.table, block)
     return edges_s[-1], steps, failures

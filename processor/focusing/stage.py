@@ -28,7 +28,8 @@ if TYPE_CHECKING:
     from riverecho.geography import Grid, WaterMask
 
 _P = TypeVar("_P", bound=Product)
-_STRETCH_BYTES = 16e6
+_STRETCH_BYTES = 8e6
+"""Of each channel's stacks."""
 _STRETCHES_PER_BLOCK = 16
 _MOST_BYTES_AT_ONCE = 8e9
 _FIRST_LOOK_SHARE = 0.25
@@ -149,7 +150,7 @@ class _Run:
 
     @property
     def points_in_cache(self) -> int:
-        return max(1, int(_STRETCH_BYTES / self.stack_bytes))
+        return max(1, int(_STRETCH_BYTES * self.surface.instrument.channels / self.stack_bytes))
 
     def check_fits(self, bytes_each: int, what: str, cure: str) -> None:
         count = len(self.places[0])

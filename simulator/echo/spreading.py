@@ -8,12 +8,11 @@ the transform in range works on eight rows at once, and a tone touches only whol
 from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from riverecho.aliases import FloatArray, IntArray
 from riverecho.fourier import LANES, LINE
 from riverecho.kernels import kernel
-from riverecho.lanes import bits, inline, load, shuffle, store
+from riverecho.lanes import bits, inline, load, lowest, shuffle, store
 from simulator.echo import illumination as lit_at
 from simulator.echo.gridding import ALONG_DOPPLER, ALONG_RANGE, STEP_BITS, STEPS
 from simulator.echo.illumination import (
@@ -72,7 +71,7 @@ def plane_size(samples: int) -> int:
     return (2 * samples + WIDTH + 1) * LINE
 
 
-@kernel(fastmath=True, error_model="numpy")
+@kernel(fastmath=True, error_model="numpy", _nrt=True)
 def spread(
     scatterers: Scatterers,
     view: View,
@@ -101,12 +100,12 @@ def spread(
             jointly = singly & bits(apart == LANES)
             singly ^= jointly
             while jointly:
-                _add_both_tones(grid, layout, places, tones, trailing_zeros(jointly))
+                _add_both_tones(grid, layout, places, tones, lowest(jointly))
                 jointly &= jointly - 1
         for channel in range(layout.channels):
             left = singly
             while left:
-                _add_tone(grid, layout, places, tones, trailing_zeros(left), channel)
+                _add_tone(grid, layout, places, tones, lowest(left), channel)
                 left &= left - 1
     low, high, plane = _NOWHERE, _U(0), plane_size(layout.samples)
     for n in range(TILE):

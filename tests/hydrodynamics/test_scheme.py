@@ -1,5 +1,6 @@
 """The kernels against plain NumPy."""
 
+import numba
 import numpy as np
 import pytest
 
@@ -10,6 +11,11 @@ from hydrodynamics.scheme.continuity import balance, sweep
 from hydrodynamics.scheme.momentum import linearise_links, velocity_heads
 from hydrodynamics.scheme.tables import fill_areas, look_up
 from tests.hydrodynamics.channels import G, trapezoid
+
+
+def compiled(step):
+    """Steps that work on lanes cannot be called from Python."""
+    return numba.njit(step, error_model="numpy")
 
 
 @pytest.fixture
@@ -43,8 +49,9 @@ def test_the_links_are_the_newton_step_of_the_momentum_equation(forked):
     base, stage_s = block.flow * 0.99, 100.0
     block.link[[layout.UP_LENGTH, layout.DOWN_LENGTH]] = 500
     block.link[layout.MOVING_LENGTH] = 1000
-    velocity_heads(network.table, block)
-    linearise_links(block, base, stage_s)
+    block.link[[layout.UP_FILLING, layout.DOWN_FILLING]] = 2000
+    compiled(velocity_heads)(network.table, block, 0)
+    compiled(linearise_links)(block, base, stage_s, 0, True)
     link, nodes = 7, grid.chainage_m[7:9]
 
     def residual_m(point):
@@ -69,15 +76,15 @@ def test_the_links_are_the_newton_step_of_the_momentum_equation(forked):
 def test_the_sweep_solves_the_trees_linear_system(forked):
     grid, network, block = forked
     count, random = len(grid), np.random.default_rng(1)
-    offset, by_up, by_down = block.link[:3] = random.uniform(50, 500, (3, count))
+    offset, by_up, by_down = block.link[:3, :count] = random.uniform(50, 500, (3, count))
     base = block.flow * 0.99
-    balance(block, base, 100.0)
-    sweep(network.downstream, block)
+    compiled(balance)(block, base, 100.0)
+    compiled(sweep)(network, block)
 
     leads_to = np.eye(count + 1)[grid.downstream, :count]
     net_outflow = np.eye(count) - leads_to.T
     matrix = net_outflow @ (np.diag(by_up) - by_down[:, None] * leads_to)
-    matrix += np.diag(grid.node_length_m * block.wet[layout.WIDTH] / 100)
-    gained = grid.node_length_m * (block.flow - base)[layout.AREA] / 100
+    matrix += np.diag(grid.node_length_m * block.wet[layout.WIDTH, :count] / 100)
+    gained = grid.node_length_m * (block.flow - base)[layout.AREA, :count] / 100
     expected_m = np.linalg.solve(matrix, -gained - net_outflow @ offset)
     assert block.node[layout.CORRECTION, :count] == pytest.approx(expected_m, rel=1e-9)
