@@ -75,14 +75,14 @@ def _depth(mask: WaterMask) -> IntArray:
 
     Shifting whole arrays a few times is several times quicker than SciPy's morphology.
     """
-    deep, depth = mask.values, mask.values.astype(np.int16)
-    for _ in range(int(_rim(mask, np.inf) / _NECK_SHARE) + 1):
+    deep, depth = mask.values, mask.values.astype(np.uint8)
+    for _ in range(min(int(_rim(mask, np.inf) / _NECK_SHARE), 254)):
         deep, edged = deep.copy(), deep
         deep[1:] &= edged[:-1]
         deep[:-1] &= edged[1:]
         deep[:, 1:] &= edged[:, :-1]
         deep[:, :-1] &= edged[:, 1:]
-        depth += deep
+        depth += deep.view(np.uint8)
     return depth
 
 

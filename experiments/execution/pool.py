@@ -3,14 +3,16 @@
 A task carries its own seed and runs on one thread, so its result is the same anywhere.
 """
 
+import sys
 import warnings
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar, copy_context
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, TypeVar
 
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 from experiments.execution.location import cache_folder, current_folder
 from riverecho.errors import InputError
@@ -87,10 +89,16 @@ def _run(
 ) -> tuple[int, _Out]:
     def alone() -> _Out:
         _cluster.set(None)
-        with threads(1), threadpool_limits(1), cache_folder(cache):
+        with threads(1), _libraries(len(sys.modules)).limit(limits=1), cache_folder(cache):
             return function(item)
 
     return index, copy_context().run(alone)
+
+
+@lru_cache(maxsize=1)
+def _libraries(modules: int) -> ThreadpoolController:
+    """Those with threads of their own. The search is slow, and only an import can add one."""
+    return ThreadpoolController()
 
 
 @contextmanager

@@ -11,7 +11,7 @@ from processor.focusing.calibration import calibrate, calibrate_telemetry, pulse
 from processor.focusing.looks import Looks
 from processor.focusing.tapers import taper
 from riverecho.aliases import ComplexArray, FloatArray, IntArray
-from riverecho.fourier import LINE, times_i
+from riverecho.fourier import LINE, fft_in_place, times_i
 from riverecho.kernels import kernel
 from riverecho.lanes import aligned, full, inline, load, prefetch, store
 from riverecho.products import Bursts
@@ -31,9 +31,9 @@ def form_beams(bursts: Bursts, looks: Looks) -> ComplexArray:
     if bursts.cal2 is None or np.all(bursts.cal2 == 1):
         return beams
     cal2 = fft.ifftshift(np.where(np.isfinite(bursts.cal2), bursts.cal2, 1), axes=-1)
-    spectra = fft.fft(beams, overwrite_x=True)
-    spectra *= cal2.astype(np.complex64)[burst]
-    return fft.ifft(spectra, overwrite_x=True)
+    spectra = fft_in_place(beams)
+    spectra *= cal2.astype(np.complex64)[0 if np.all(cal2 == cal2[0]) else burst]
+    return fft_in_place(spectra, inverse=True)
 
 
 def needed_by(bursts: Bursts, looks: Looks) -> tuple[Bursts, IntArray]:

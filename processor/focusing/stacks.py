@@ -5,12 +5,12 @@ end of the window were never measured, and are set to zero. So are those that Do
 """
 
 import numpy as np
-from scipy import fft
 
 from processor.focusing.looks import Looks, fields_of
 from processor.focusing.ramps import ramped
 from processor.focusing.tapers import range_taper
 from riverecho.aliases import ComplexArray, FloatArray, IntArray
+from riverecho.fourier import fft_in_place
 from riverecho.instruments import Instrument
 from riverecho.kernels import kernel
 from riverecho.products import Formation
@@ -59,7 +59,7 @@ def compress(
     ) / samples
     weights = range_taper(formation.range_window, instrument)
     padded = ramped(echoes, start * samples / 2, -start, weights, padding * samples)
-    spectra = fft.fft(padded, overwrite_x=True)
+    spectra = fft_in_place(padded)
     first, stop = (np.ceil((end - start) * samples * padding - 0.5) for end in (-0.5, 0.5))
     bounds = np.clip([first.ravel(), stop.ravel()], 0, kept).astype(np.int64)
     _blank(spectra.reshape(-1, *spectra.shape[-2:]), bounds)

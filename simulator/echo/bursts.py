@@ -70,7 +70,7 @@ class BurstSynthesiser:
         quads = 2 * (half // QUAD + 2)
         lines = channels * quads * QUAD * self._tables.starts.size + 2 * samples + 2 * LANES
         _synthesise(
-            scatterers,
+            scatterers.for_kernels(),
             as_rows(views),
             first_rows - half,
             quads,

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from riverecho.aliases import FloatArray
+from riverecho.aliases import FloatArray, IntArray
 from riverecho.earth import LIGHT_SPEED_M_S
 from riverecho.instruments import Instrument
 from riverecho.kernels import kernel
@@ -143,22 +143,32 @@ def _facet_pattern(q: np.float32) -> np.float32:
     return sinc * fade * fade
 
 
-@inline
-def may_echo(bounds: FloatArray, tile: int, view: View, half_window_m: float) -> bool:
-    """Whether any of a tile can lie in the beam and the window, with its lobe to the radar."""
-    x = view.position_m[0] - bounds[tile, layout.CENTRE]
-    y = view.position_m[1] - bounds[tile, layout.CENTRE + 1]
-    z = view.position_m[2] - bounds[tile, layout.CENTRE + 2]
-    distance, radius = np.sqrt(x * x + y * y + z * z), bounds[tile, layout.RADIUS]
-    behind = x * view.forward[0] + y * view.forward[1] + z * view.forward[2]
-    if abs(behind) >= view.reach_rad * (distance + radius) + radius:
-        return False
-    above = x * bounds[tile, layout.UP] + y * bounds[tile, layout.UP + 1]
-    above += z * bounds[tile, layout.UP + 2]
-    incidence = np.sqrt(max(2 - 2 * above / distance, 0.0))
-    depth = radius * (incidence + radius / distance) + bounds[tile, layout.THICKNESS]
-    in_window = abs(distance - view.window_m) < half_window_m + depth + DOPPLER_SHIFT_M
-    return in_window and incidence < bounds[tile, layout.LOBE] + radius / distance
+@kernel(fastmath=True, error_model="numpy", _nrt=True)
+def audible_tiles(bounds: FloatArray, view: View, half_window_m: float) -> IntArray:
+    """The tiles of which any part can lie in the beam and the window, with its lobe to the radar.
+
+    ``bounds`` has a column for each tile. A spare 0 follows them, to be fetched ahead.
+    """
+    (sx, sy, sz), (fx, fy, fz), count = view.position_m, view.forward, 0
+    tiles = np.empty(bounds.shape[1] + 1, np.int64)
+    for tile in range(bounds.shape[1]):
+        x, y = sx - bounds[layout.CENTRE, tile], sy - bounds[layout.CENTRE + 1, tile]
+        z, radius = sz - bounds[layout.CENTRE + 2, tile], bounds[layout.RADIUS, tile]
+        distance = np.sqrt(x * x + y * y + z * z)
+        above = x * bounds[layout.UP, tile] + y * bounds[layout.UP + 1, tile]
+        above += z * bounds[layout.UP + 2, tile]
+        incidence = np.sqrt(max(2 - 2 * above / distance, 0.0))
+        depth = radius * (incidence + radius / distance) + bounds[layout.THICKNESS, tile]
+        in_window = abs(distance - view.window_m) < half_window_m + depth + DOPPLER_SHIFT_M
+        in_beam = abs(x * fx + y * fy + z * fz) < view.reach_rad * (distance + radius) + radius
+        in_lobe = incidence < bounds[layout.LOBE, tile] + radius / distance
+        tiles[tile] = in_beam & in_window & in_lobe
+    for tile in range(bounds.shape[1]):
+        audible = tiles[tile]
+        tiles[count] = tile
+        count += audible
+    tiles[count] = 0
+    return tiles[: count + 1]
 
 
 @inline

@@ -16,9 +16,9 @@ from simulator.echo.illumination import (
     Radar,
     View,
     as_rows,
+    audible_tiles,
     cos_sin,
     illuminate,
-    may_echo,
     prefetch_tile,
     view_in,
 )
@@ -60,7 +60,7 @@ def _binned(
 ) -> tuple[FloatArray, ComplexArray]:
     """The diffuse power and the coherent field (view, bin)."""
     sums = np.zeros((2, len(views), bins + 2, 2))
-    _bin(scatterers, as_rows(views), Radar.of(instrument), bin_m, sums[0], sums[1])
+    _bin(scatterers.for_kernels(), as_rows(views), Radar.of(instrument), bin_m, sums[0], sums[1])
     power, fields = sums[0, :, :bins], sums[1, :, :bins].view(complex)[..., 0]
     power[:, 1:, 0] += power[:, :-1, 1]
     return power[..., 0], fields
@@ -84,10 +84,9 @@ def _bin(
     terms = np.empty(4 * TILE)
     for index in range(len(views)):
         view, power, field = view_in(views, index), powers[index], fields[index]
-        for tile in range(len(bounds)):
-            if not may_echo(bounds, tile, view, bins * bin_m / 2):
-                continue
-            facets = bounds[tile, IS_FACET] > 0
+        tiles = audible_tiles(bounds, view, bins * bin_m / 2)
+        for number, tile in enumerate(tiles[:-1]):
+            facets = bounds[IS_FACET, tile] > 0
             illuminate(position, traits, tile, facets, view, radar, lit)
             for n in range(TILE):
                 place = lit[lit_at.OFFSET + n] * (1 / bin_m) + bins / 2
@@ -96,7 +95,7 @@ def _bin(
                 weight = np.float64(lit[lit_at.AMPLITUDE + n])
                 weight = weight if facets else weight * weight
                 terms[2 * n], terms[2 * n + 1] = weight * (1 - share), weight * share
-            prefetch_tile(position, traits, tile + 1)
+            prefetch_tile(position, traits, tiles[number + 1])
             if not facets:
                 for n in range(TILE):
                     store(power, near[n], load(power, near[n], 2) + load(terms, 2 * n, 2))

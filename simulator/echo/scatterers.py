@@ -34,6 +34,10 @@ class Scatterers(NamedTuple):
     bounds: FloatArray
     """The disc that holds each tile, and the angle from its axis beyond which it is dark."""
 
+    def for_kernels(self) -> "Scatterers":
+        """With a column of ``bounds`` for each tile, so that their culling is vectorised."""
+        return self._replace(bounds=self.bounds.T.copy())
+
     @property
     def size(self) -> int:
         return int(np.count_nonzero(self.traits[:, AMPLITUDE * TILE : PHASE * TILE]))

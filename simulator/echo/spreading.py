@@ -19,9 +19,9 @@ from simulator.echo.illumination import (
     DOPPLER_SHIFT_M,
     Radar,
     View,
+    audible_tiles,
     cos_sin,
     illuminate,
-    may_echo,
     prefetch_tile,
 )
 from simulator.echo.scatterers import IS_FACET, TILE, Scatterers
@@ -86,13 +86,12 @@ def spread(
     lit, tones = np.empty(lit_at.LIT_SIZE, _F), np.empty(4 * TILE, _F)
     places = np.zeros(_UPPER + 2 * _CHANNEL, _U)
     places[_LOWEST:_HIGHEST] = _NOWHERE
-    for tile in range(len(bounds)):
-        if not may_echo(bounds, tile, view, layout.samples / 2 / layout.gates_per_m):
-            continue
-        illuminate(position, traits, tile, bounds[tile, IS_FACET] > 0, view, radar, lit)
+    tiles = audible_tiles(bounds, view, layout.samples / 2 / layout.gates_per_m)
+    for index, tile in enumerate(tiles[:-1]):
+        illuminate(position, traits, tile, bounds[IS_FACET, tile] > 0, view, radar, lit)
         _place_in_doppler(lit, layout, first_row, quads, places)
         _place_in_range(lit, radar, layout, 0, places, tones)
-        prefetch_tile(position, traits, tile + 1)
+        prefetch_tile(position, traits, tiles[index + 1])
         singly = bits(load(places, _DOWN, TILE) > 0)
         if layout.channels == 2:
             _place_in_range(lit, radar, layout, 1, places, tones)

@@ -22,7 +22,7 @@ from riverecho.fourier import (
 )
 from riverecho.instruments import Instrument
 from riverecho.kernels import kernel
-from riverecho.lanes import aligned, full, inline, load, prefetch, shuffle, store
+from riverecho.lanes import Lanes, aligned, full, inline, load, prefetch, shuffle, store
 from simulator.echo.gridding import ALONG_DOPPLER, ALONG_RANGE
 from simulator.echo.illumination import cos_sin
 from simulator.echo.spreading import QUAD, WIDTH, plane_size
@@ -33,6 +33,7 @@ _WIDE = _PAIRS * LINE
 _ORIGIN_REAL, _ORIGIN_IMAGINARY, _SKEW, _STRETCH, _SAMPLE_S = (row * LINE for row in range(5))
 _BY_SAMPLE = 5 * LINE
 _for_each_pair = shuffle(list(range(LINE)) * _PAIRS)
+_of_i, _of_q = (shuffle(n // 2 * 2 + part for n in range(LINE)) for part in range(2))
 
 
 class Summation(NamedTuple):
@@ -129,7 +130,7 @@ def transform_rows(
 
 
 @inline
-def _row(spectra: FloatArray, start: int, row: int) -> object:
+def _row(spectra: FloatArray, start: int, row: int) -> Lanes:
     line = load(spectra, start + row * LINE, LINE)
     return _for_each_pair(line, line)
 
@@ -149,6 +150,7 @@ def sum_rows(
     ``out`` is one channel (pulse, sample), with I and Q interleaved. ``rows`` is even.
     """
     blocks, width = tables.starts.size, out.shape[1]
+    turns_hz, bend_hz_s = np.float32(-first_row * tables.row_hz), np.float32(-0.5 * chirp_hz_s)
     for group in range(len(tables.pulses)):
         for block in range(blocks):
             own, column = (group * blocks + block) * 3 * _WIDE, 2 * tables.starts[block]
@@ -165,10 +167,20 @@ def sum_rows(
             store(sums, _WIDE, gain * load(tables.steps, own + _WIDE, _WIDE) * older)
             stretch = load(tables.by_sample, block * _BY_SAMPLE + _STRETCH, LINE)
             u = load(tables.by_sample, block * _BY_SAMPLE + _SAMPLE_S, LINE)
-            for k in range(2 * _PAIRS):
-                pulse, at = tables.pulses[group, k >> 1, k & 1], (k >> 1) * LINE
-                odd = times_i(load(sums, _WIDE + at, LINE)) * (1 - 2 * (k & 1))
-                z, t = load(sums, at, LINE) + odd, tables.pulse_s[pulse]
-                cycles = first_row * tables.row_hz * t + 0.5 * chirp_hz_s * (t + u) * (t + u)
-                cos, sin = cos_sin(-stretch * cycles)
-                store(out, pulse * width + column, z * cos + times_i(z) * sin)
+            for pair in range(_PAIRS):
+                early, late = tables.pulses[group, pair, 0], tables.pulses[group, pair, 1]
+                # The early pulse's phase is in the lanes of I, and the late one's in those of Q.
+                t = times_i(full(u, tables.pulse_s[late]))
+                cos, sin = cos_sin(stretch * (turns_hz * t + bend_hz_s * (t + u) * (t + u)))
+                even, odd = (
+                    load(sums, pair * LINE, LINE),
+                    times_i(load(sums, _WIDE + pair * LINE, LINE)),
+                )
+                z = even + odd
+                store(
+                    out, early * width + column, z * _of_i(cos, cos) + times_i(z) * _of_i(sin, sin)
+                )
+                z = even - odd
+                store(
+                    out, late * width + column, z * _of_q(cos, cos) + times_i(z) * _of_q(sin, sin)
+                )
