@@ -20,7 +20,7 @@ _LINES_IN_CACHE = 256
 
 _swapped = shuffle(n ^ 1 for n in range(LINE))
 _negated_and_not = shuffle(n if n % 2 == 0 else n + LINE for n in range(LINE))
-_in_every_lane = shuffle([0, 1] * LANES)
+in_every_lane = shuffle([0, 1] * LANES)
 _early, _late = (
     shuffle(half + n // 4 * 2 + n % 2 + LINE * (n // 2 % 2) for n in range(LINE))
     for half in (0, LANES)
@@ -104,7 +104,7 @@ def load_eight(floats: FloatArray, offset: int, starts: IntArray, first: int) ->
 @inline
 def _twiddle(twiddles: FloatArray, k: int) -> tuple[Lanes, Lanes]:
     cos, sin = load(twiddles, 4 * k, 2), load(twiddles, 4 * k + 2, 2)
-    return _in_every_lane(cos, cos), _in_every_lane(sin, sin)
+    return in_every_lane(cos, cos), in_every_lane(sin, sin)
 
 
 @inline

@@ -11,6 +11,7 @@ checked. None of this can be called from Python.
 """
 
 import operator
+import threading
 from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any, TypeAlias
@@ -39,6 +40,7 @@ inline = register_jitable(**_INLINE, fastmath={"contract"})
 
 _WORD = ir.IntType(32)
 _LINE_BYTES = 64
+_memory = threading.local()
 
 
 class _Lanes(types.Type):
@@ -228,6 +230,14 @@ def aligned(size: int, dtype: Any = np.float32) -> FloatArray:
     memory = np.zeros(size * np.dtype(dtype).itemsize + _LINE_BYTES, np.uint8)
     first = -memory.__array_interface__["data"][0] % _LINE_BYTES
     return memory[first : first + memory.size - _LINE_BYTES].view(dtype)
+
+
+def own_memory(name: str, size: int) -> FloatArray:
+    """Aligned floats, at first zeros, that this thread keeps so that they stay in the cache."""
+    kept = vars(_memory)
+    if name not in kept or kept[name].size < size:
+        kept[name] = aligned(size)
+    return kept[name][:size]
 
 
 def _address(context: Any, builder: Any, signature: Any, arguments: Any, kind: Any) -> Any:

@@ -21,8 +21,8 @@ from simulator.steering import Steering
 
 _VIEWS_PER_WAVEFORM = 8
 """Enough to follow a mirror's Fresnel zone, and a target's drift in range."""
-_BURSTS_PER_JOB = 8
-"""Threads hand over the interpreter's lock between jobs, so these should be milliseconds long."""
+_CHANNELS_PER_JOB = 16
+"""Bursts times their channels. A job waits for the interpreter's lock, so it must be worth it."""
 
 
 class RecordBlock(NamedTuple):
@@ -56,7 +56,7 @@ def received_bursts(
             cut_on_board(iq[rows], instrument, radar.world.track)
         clipped[own] = radar.electronics.digitise(iq[rows], records.gain_db[own])
 
-    begins = np.diff(kept // _BURSTS_PER_JOB, prepend=-1) > 0
+    begins = np.diff(kept * plan.instrument.channels // _CHANNELS_PER_JOB, prepend=-1) > 0
     if records.prf_hz is not None:
         begins |= np.diff(records.prf_hz[kept], prepend=0) != 0
     starts = np.flatnonzero(begins)

@@ -74,9 +74,9 @@ class Steering:
     ) -> tuple[float, FloatArray]:
         """The height of gate 0, and echoes long enough to hold all the ground."""
         track, scene, gate_m = self._track, self._plan.scene, self._instrument.gate_spacing_m
-        heights_m = to_geodetic(scatterers.bounds[:, CENTRE : CENTRE + 3])[2]
+        heights_m = to_geodetic(scatterers.bounds[CENTRE : CENTRE + 3].T)[2]
         geoid_m = self.world.landscape.geoid_m(np.zeros(1), np.zeros(1))[0]
-        thickness_m, water_m = scatterers.bounds[:, THICKNESS], scene.level_m + geoid_m
+        thickness_m, water_m = scatterers.bounds[THICKNESS], scene.level_m + geoid_m
         top_m = (heights_m + thickness_m).max(initial=water_m) + 10
         bottom_m = (heights_m - thickness_m).min(initial=water_m)
         bottom_m -= track.curvature * self.world.half_width_m**2 / (2 * track.altitude_m)

@@ -8,7 +8,6 @@ PRF aliases.
 """
 
 import math
-import threading
 from collections.abc import Sequence
 from functools import lru_cache
 
@@ -19,16 +18,15 @@ from riverecho.earth import LIGHT_SPEED_M_S
 from riverecho.fourier import LANES, LINE
 from riverecho.instruments import Instrument
 from riverecho.kernels import kernel
-from riverecho.lanes import aligned
+from riverecho.lanes import own_memory
 from simulator.echo.gridding import ALONG_DOPPLER
 from simulator.echo.illumination import Radar, View, as_rows, view_in
 from simulator.echo.scatterers import Scatterers
-from simulator.echo.spreading import QUAD, GridLayout, plane_size, spread, window_taps
+from simulator.echo.spreading import PLANE_ROWS, GridLayout, plane_size, spread, window_taps
 from simulator.echo.summation import Summation, sum_rows, transform_rows
 
 _SPARE_ROWS = 8
 """For the window's width, and the Doppler of the waves' own motion."""
-_memory = threading.local()
 
 
 class BurstSynthesiser:
@@ -67,26 +65,17 @@ class BurstSynthesiser:
         reach_m_s = max(view.reach_rad * math.hypot(*view.velocity_m_s) for view in views)
         half = int(reach_m_s * rows_per_m_s) + _SPARE_ROWS
         first_rows = np.array([int(view.boresight_rate_m_s * rows_per_m_s) for view in views])
-        quads = 2 * (half // QUAD + 2)
-        lines = channels * quads * QUAD * self._tables.starts.size + 2 * samples + 2 * LANES
+        shape = channels, 2 * half // PLANE_ROWS + 6, plane_size(samples)
         _synthesise(
-            scatterers.for_kernels(),
+            scatterers,
             as_rows(views),
-            first_rows - half,
-            quads,
+            first_rows - half - PLANE_ROWS,
             (self._radar, self._layout, self._tables),
-            _own("grid", channels * quads // 2 * plane_size(samples)),
-            _own("spectra", lines * LINE),
+            own_memory("grid", math.prod(shape)).reshape(shape),
+            own_memory("spectra", shape[1] * PLANE_ROWS * self._tables.starts.size * LINE),
+            own_memory("work", 2 * shape[2]),
             iq.view(np.float32),
         )
-
-
-def _own(name: str, size: int) -> FloatArray:
-    """Memory that this thread keeps, so that it stays in the cache. It starts as zeros."""
-    kept = vars(_memory)
-    if name not in kept or kept[name].size < size:
-        kept[name] = aligned(size)
-    return kept[name]
 
 
 @kernel(error_model="numpy", _nrt=False)
@@ -94,24 +83,23 @@ def _synthesise(
     scatterers: Scatterers,
     views: FloatArray,
     first_rows: IntArray,
-    quads: int,
     instrument: tuple[Radar, GridLayout, Summation],
     grid: FloatArray,
     spectra: FloatArray,
+    work: FloatArray,
     iq: FloatArray,
 ) -> None:
     radar, layout, tables = instrument
-    channels = layout.channels
     for burst in range(len(views)):
         view = view_in(views, burst)
-        planes = spread(scatterers, view, radar, layout, first_rows[burst], quads, grid)
-        first_row = first_rows[burst] + planes[0] * LANES // channels
-        transform_rows(tables, grid, planes, channels, first_row, spectra)
+        first, last = spread(scatterers, view, radar, layout, first_rows[burst], grid)
+        first_row, groups = first_rows[burst] + first * PLANE_ROWS, max(last - first + 3, 0) // 2
         (x, y, z), (vx, vy, vz) = view.position_m, view.velocity_m_s
         curvature = 1 / view.window_m - 1 / math.sqrt(x * x + y * y + z * z)
         chirp_hz_s = radar.cycles_per_m * (vx * vx + vy * vy + vz * vz) * curvature
-        rows = (planes[1] - planes[0]) * LANES // channels
-        size = tables.starts.size * rows * LINE
-        for channel in range(channels):
-            own, spare = spectra[channel * size :], spectra[channels * size :]
-            sum_rows(tables, own, rows, first_row, chirp_hz_s, spare, iq[burst, channel])
+        for channel in range(layout.channels):
+            planes = grid[channel][first - 1 : first + 2 * groups]
+            transform_rows(tables, planes, first_row, spectra, work)
+            sum_rows(
+                tables, spectra, groups * LANES, first_row, chirp_hz_s, work, iq[burst, channel]
+            )

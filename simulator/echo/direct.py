@@ -49,7 +49,7 @@ def direct_burst(
 
 def unpacked(scatterers: Scatterers) -> tuple[FloatArray, FloatArray]:
     """Positions (n, 3) and traits (trait, n), out of their tiles."""
-    tiles = len(scatterers.bounds)
+    tiles = len(scatterers.traits)
     position, traits = (
         np.hstack(list(each.reshape(tiles, -1, TILE))).astype(float) for each in scatterers[:2]
     )
@@ -69,7 +69,7 @@ def amplitudes(instrument: Instrument, scatterers: Scatterers, view: View) -> Co
     incidence, sharpness = sight - traits[: layout.AMPLITUDE].T, traits[layout.SHARPNESS]
     q = np.clip(sharpness[:, None] * (incidence @ axes), -1, 1)
     pattern = np.where(
-        np.repeat(scatterers.bounds[:, layout.IS_FACET] > 0, TILE),
+        np.repeat(scatterers.bounds[layout.IS_FACET] > 0, TILE),
         (np.sinc(q) * (1 - q**4) ** 2).prod(axis=1),
         np.exp(-sharpness * (incidence**2).sum(axis=1)),
     )

@@ -147,7 +147,7 @@ def _facet_pattern(q: np.float32) -> np.float32:
 def audible_tiles(bounds: FloatArray, view: View, half_window_m: float) -> IntArray:
     """The tiles of which any part can lie in the beam and the window, with its lobe to the radar.
 
-    ``bounds`` has a column for each tile. A spare 0 follows them, to be fetched ahead.
+    A spare 0 follows them, to be fetched ahead.
     """
     (sx, sy, sz), (fx, fy, fz), count = view.position_m, view.forward, 0
     tiles = np.empty(bounds.shape[1] + 1, np.int64)

@@ -60,7 +60,7 @@ def _binned(
 ) -> tuple[FloatArray, ComplexArray]:
     """The diffuse power and the coherent field (view, bin)."""
     sums = np.zeros((2, len(views), bins + 2, 2))
-    _bin(scatterers.for_kernels(), as_rows(views), Radar.of(instrument), bin_m, sums[0], sums[1])
+    _bin(scatterers, as_rows(views), Radar.of(instrument), bin_m, sums[0], sums[1])
     power, fields = sums[0, :, :bins], sums[1, :, :bins].view(complex)[..., 0]
     power[:, 1:, 0] += power[:, :-1, 1]
     return power[..., 0], fields

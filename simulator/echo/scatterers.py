@@ -14,7 +14,7 @@ TILE = 64
 NORMAL, AMPLITUDE, PHASE, SHARPNESS, RISE = 0, 3, 4, 5, 6
 """The rows of ``Scatterers.traits``."""
 CENTRE, UP, RADIUS, THICKNESS, LOBE, IS_FACET = 0, 3, 6, 7, 8, 9
-"""The columns of ``Scatterers.bounds``."""
+"""The rows of ``Scatterers.bounds``."""
 
 _LOBE_DEPTH = 6.0
 """A diffuse lobe is followed until its amplitude is down by this many nepers (52 dB)."""
@@ -32,11 +32,7 @@ class Scatterers(NamedTuple):
     traits: FloatArray
     """In single precision, and laid out likewise."""
     bounds: FloatArray
-    """The disc that holds each tile, and the angle from its axis beyond which it is dark."""
-
-    def for_kernels(self) -> "Scatterers":
-        """With a column of ``bounds`` for each tile, so that their culling is vectorised."""
-        return self._replace(bounds=self.bounds.T.copy())
+    """A column for each tile: the disc that holds it, and the angle beyond which it is dark."""
 
     @property
     def size(self) -> int:
@@ -68,18 +64,19 @@ def pack(
 
 
 def joined(parts: Sequence[Scatterers]) -> Scatterers:
-    return Scatterers(*(np.concatenate(arrays) for arrays in zip(*parts, strict=True)))
+    position_m, traits, bounds = zip(*parts, strict=True)
+    return Scatterers(np.concatenate(position_m), np.concatenate(traits), np.hstack(bounds))
 
 
 def _empty(tiles: int) -> Scatterers:
     traits = np.empty((tiles, (RISE + 1) * TILE), dtype=np.float32)
-    return Scatterers(np.empty((tiles, 3 * TILE)), traits, np.empty((tiles, IS_FACET + 1)))
+    return Scatterers(np.empty((tiles, 3 * TILE)), traits, np.empty((IS_FACET + 1, tiles)))
 
 
 @kernel(fastmath=True, error_model="numpy")
 def _fill(position_m: FloatArray, traits: FloatArray, facets: bool, packed: Scatterers) -> None:
-    for tile in range(len(packed.bounds)):
-        p, t, bounds = packed.position_m[tile], packed.traits[tile], packed.bounds[tile]
+    for tile in range(len(packed.traits)):
+        p, t = packed.position_m[tile], packed.traits[tile]
         _copy_tile(position_m, tile * TILE, p)
         for n in range(_copy_tile(traits, tile * TILE, t), TILE):
             t[AMPLITUDE * TILE + n] = 0
@@ -110,8 +107,8 @@ def _fill(position_m: FloatArray, traits: FloatArray, facets: bool, packed: Scat
             np.sqrt(tilt2) + lobe,
             1.0 * facets,
         )
-        for column in range(IS_FACET + 1):
-            bounds[column] = found[column]
+        for row in range(IS_FACET + 1):
+            packed.bounds[row, tile] = found[row]
 
 
 @inline

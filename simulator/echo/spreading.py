@@ -1,16 +1,16 @@
 """Adding each scatterer's tone to a grid in Doppler and range.
 
-The grid's rows come in *quads* of four. A line of memory holds one column of two quads: those of
-the two channels, or else two that follow one another. A *plane* is such lines for all columns, so
-the transform in range works on eight rows at once, and a tone touches only whole, aligned quads.
+A line of memory holds one column of eight rows, and a *plane* is such lines for all columns. Each
+plane starts four rows after the one before. So a tone's five rows always lie in one plane, and it
+is added in four aligned steps. ``summation`` adds the overlapping planes up.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from riverecho.aliases import FloatArray, IntArray
-from riverecho.fourier import LANES, LINE
+from riverecho.fourier import LANES, LINE, in_every_lane
 from riverecho.kernels import kernel
 from riverecho.lanes import bits, inline, load, lowest, shuffle, store
 from simulator.echo import illumination as lit_at
@@ -26,24 +26,15 @@ from simulator.echo.illumination import (
 )
 from simulator.echo.scatterers import IS_FACET, TILE, Scatterers
 
-QUAD = 4
+PLANE_ROWS = 4
+"""From the start of one plane to that of the next."""
 WIDTH = ALONG_RANGE.cells
 
-_F, _I, _U = np.float32, np.int32, np.uint32
+_F, _I = np.float32, np.int32
 _ROW_LEAD = ALONG_DOPPLER.lead
-_NOWHERE = _U(2**32 - 1)
-_LOWEST, _HIGHEST, _ABOVE, _BELOW, _DOWN, _UPPER, _LOWER, _ACROSS = (n * TILE for n in range(8))
-"""Where each index starts in a tile's ``places``. The last three are there for each channel."""
-_CHANNEL = 3 * TILE
-_upper_quad, _lower_quad = (shuffle(n // 2 + first for n in range(LANES)) for first in (0, QUAD))
-_in_each_row = shuffle([0, 1] * QUAD)
-_each_in_its_quad = shuffle([0, 1] * QUAD + [2, 3] * QUAD)
-_upper_twice, _lower_twice = (
-    shuffle(n // 2 % QUAD + first for n in range(LINE)) for first in (0, QUAD)
-)
-_first_tap, _second_tap, _third_tap, _last_tap = (
-    shuffle([tap] * LANES + [WIDTH + tap] * LANES) for tap in range(WIDTH)
-)
+_PLANE, _DOWN, _CELL, _ACROSS = (row * TILE for row in range(4))
+"""Where each index starts in a tile's ``places``."""
+_for_i_and_q = shuffle(n // 2 for n in range(LINE))
 
 
 class GridLayout(NamedTuple):
@@ -56,12 +47,12 @@ class GridLayout(NamedTuple):
     samples: int
     channels: int
     down_taps: FloatArray
-    """Eight for each step, after a step of zeros. Read early, they move down a pair of quads."""
+    """Eight for each step, after a step of zeros. Read early, they move down their plane."""
     across_taps: FloatArray
 
 
 def window_taps() -> tuple[FloatArray, FloatArray]:
-    down = np.pad(ALONG_DOPPLER.taps(), ((1, 0), (0, 2 * QUAD - ALONG_DOPPLER.cells)))
+    down = np.pad(ALONG_DOPPLER.taps(), ((1, 0), (0, LANES - ALONG_DOPPLER.cells)))
     return down.ravel(), ALONG_RANGE.taps().ravel()
 
 
@@ -78,61 +69,62 @@ def spread(
     radar: Radar,
     layout: GridLayout,
     first_row: int,
-    quads: int,
     grid: FloatArray,
 ) -> tuple[int, int]:
-    """Add every scatterer in the window to ``grid``, and return the span of planes in use."""
+    """Add the scatterers in the window to ``grid`` (channel, plane, float).
+
+    Returns the first and last plane in use. The first plane and the last two are never used.
+    """
     position, traits, bounds = scatterers
-    lit, tones = np.empty(lit_at.LIT_SIZE, _F), np.empty(4 * TILE, _F)
-    places = np.zeros(_UPPER + 2 * _CHANNEL, _U)
-    places[_LOWEST:_HIGHEST] = _NOWHERE
+    lit, tones = np.empty(lit_at.LIT_SIZE, _F), np.empty(2 * TILE, _F)
+    places, top = np.empty(4 * TILE, np.uint32), _F(PLANE_ROWS * (grid.shape[1] - 2))
+    reached = np.zeros(2 * TILE, _F)
     tiles = audible_tiles(bounds, view, layout.samples / 2 / layout.gates_per_m)
     for index, tile in enumerate(tiles[:-1]):
         illuminate(position, traits, tile, bounds[IS_FACET, tile] > 0, view, radar, lit)
-        _place_in_doppler(lit, layout, first_row, quads, places)
-        _place_in_range(lit, radar, layout, 0, places, tones)
+        _place_in_doppler(lit, layout, first_row, top, places, reached)
         prefetch_tile(position, traits, tiles[index + 1])
-        singly = bits(load(places, _DOWN, TILE) > 0)
-        if layout.channels == 2:
-            _place_in_range(lit, radar, layout, 1, places, tones)
-            apart = load(places, _UPPER + _CHANNEL, TILE) - load(places, _UPPER, TILE)
-            jointly = singly & bits(apart == LANES)
-            singly ^= jointly
-            while jointly:
-                _add_both_tones(grid, layout, places, tones, lowest(jointly))
-                jointly &= jointly - 1
         for channel in range(layout.channels):
-            left = singly
-            while left:
-                _add_tone(grid, layout, places, tones, lowest(left), channel)
-                left &= left - 1
-    low, high, plane = _NOWHERE, _U(0), plane_size(layout.samples)
+            _place_in_range(lit, radar, layout, channel, places, tones)
+            own, heard = grid[channel], bits(load(places, _DOWN, TILE) > 0)
+            while heard:
+                _add_tone(own, layout, places, tones, lowest(heard) & (TILE - 1))
+                heard &= heard - 1
+    highest = room_below = _F(0)
     for n in range(TILE):
-        low, high = min(low, places[_LOWEST + n]), max(high, places[_HIGHEST + n])
-    return (int(low // plane), int(high // plane + 1)) if high else (0, 0)
+        highest, room_below = max(highest, reached[n]), max(room_below, reached[TILE + n])
+    return max(int(top - room_below - 1) // PLANE_ROWS, 1), int(highest) // PLANE_ROWS
 
 
 @inline
 def _place_in_doppler(
-    lit: FloatArray, layout: GridLayout, first_row: int, quads: int, places: IntArray
+    lit: FloatArray,
+    layout: GridLayout,
+    first_row: int,
+    top: Any,
+    places: IntArray,
+    reached: FloatArray,
 ) -> None:
-    """Where each tone's two quads start, and its taps, or 0 if it is not heard."""
+    """Each tone's plane, and its taps or 0 if it is not heard.
+
+    ``reached`` keeps the greatest row so far, and the greatest distance below the ``top`` one.
+    """
     per_m_s, per_m2_s = _F(layout.rows_per_m_s), _F(layout.rows_per_m2_s)
-    plane, channels = _I(plane_size(layout.samples)), _I(layout.channels)
     reach_m = _F(layout.samples / 2 / layout.gates_per_m + DOPPLER_SHIFT_M)
-    lead, top = _F(first_row + _ROW_LEAD), _F(QUAD * (quads - 1))
+    lead, size = _F(first_row + _ROW_LEAD), _I(plane_size(layout.samples))
     for n in range(TILE):
         offset = lit[lit_at.OFFSET + n]
         row = lit[lit_at.RATE + n] * (per_m_s + offset * per_m2_s) - lead
-        heard = (row >= 0) & (row < top) & (abs(offset) < reach_m) & (lit[lit_at.AMPLITUDE + n] > 0)
-        down = _I(row * _F(STEPS) if heard else _F(0))
-        upper = _I((down >> (STEP_BITS + 2)) * channels)
-        lower, early = _I(upper + channels), (down >> STEP_BITS) & (QUAD - 1)
-        places[_ABOVE + n] = _I(upper >> 1) * plane + (upper & 1) * LANES
-        places[_BELOW + n] = _I(lower >> 1) * plane + (lower & 1) * LANES
-        places[_DOWN + n] = _I(((down & (STEPS - 1)) + 1) * LANES - early) if heard else _I(0)
-        places[_LOWEST + n] = min(places[_LOWEST + n], places[_ABOVE + n] if heard else _NOWHERE)
-        places[_HIGHEST + n] = max(places[_HIGHEST + n], places[_BELOW + n] if heard else _U(0))
+        heard = (row >= _F(PLANE_ROWS)) & (row < top) & (abs(offset) < reach_m)
+        heard &= lit[lit_at.AMPLITUDE + n] > _F(0)
+        row = row if heard else _F(0)
+        plane = np.floor(row * _F(1 / PLANE_ROWS))
+        within = row - plane * _F(PLANE_ROWS)
+        step = np.floor((within - np.floor(within)) * _F(STEPS))
+        places[_PLANE + n] = _I(_I(plane) * size)
+        places[_DOWN + n] = _I((step + _F(1)) * _F(LANES) - np.floor(within) if heard else _F(0))
+        reached[n] = max(reached[n], row)
+        reached[TILE + n] = max(reached[TILE + n], top - row if heard else _F(0))
 
 
 @inline
@@ -144,10 +136,9 @@ def _place_in_range(
     places: IntArray,
     tones: FloatArray,
 ) -> None:
-    """One channel's tones, their first column in each quad, and their taps."""
+    """One channel's tones, the first line of each, and its taps."""
     half, aside_m = _F(layout.samples / 2), _F(-0.5 * channel * radar.baseline_m)
     per_m, per_m_s = _F(layout.gates_per_m), _F(layout.gates_per_m_s)
-    own, own_tones = (_CHANNEL, 2 * TILE) if channel else (0, 0)
     for n in range(TILE):
         detour = aside_m * lit[lit_at.LEFT + n]
         offset = lit[lit_at.OFFSET + n] + detour
@@ -156,47 +147,19 @@ def _place_in_range(
         amplitude = lit[lit_at.AMPLITUDE + n] * min(half - abs(gate), _F(1))
         cycles = lit[lit_at.CYCLES + n] - detour * _F(radar.cycles_per_m)
         cos, sin = cos_sin(cycles - _F(radar.chirp_per_m2) * offset * offset)
-        tones[own_tones + 2 * n], tones[own_tones + 2 * n + 1] = amplitude * cos, amplitude * sin
+        tones[2 * n], tones[2 * n + 1] = amplitude * cos, amplitude * sin
         across = _I((gate + half) * _F(2 * STEPS))
-        column = _I((across >> STEP_BITS) * LINE + channel * LANES)
-        places[own + _UPPER + n] = places[_ABOVE + n] + column
-        places[own + _LOWER + n] = places[_BELOW + n] + column
-        places[own + _ACROSS + n] = (across & (STEPS - 1)) * WIDTH
+        places[_CELL + n] = _I(places[_PLANE + n] + _I(across >> STEP_BITS) * LINE)
+        places[_ACROSS + n] = (across & (STEPS - 1)) * WIDTH
 
 
 @inline
 def _add_tone(
-    grid: FloatArray, layout: GridLayout, places: IntArray, tones: FloatArray, n: int, channel: int
-) -> None:
-    n, own = n & (TILE - 1), (channel & 1) * _CHANNEL  # so that no index can be negative
-    tone = load(tones, 2 * (channel * TILE + n), 2)
-    down, tone = load(layout.down_taps, places[_DOWN + n], LANES), _in_each_row(tone, tone)
-    quads = tone * _upper_quad(down, down), tone * _lower_quad(down, down)
-    upper, lower, across = (
-        places[own + _UPPER + n],
-        places[own + _LOWER + n],
-        places[own + _ACROSS + n],
-    )
-    for column in range(WIDTH):
-        tap, step = layout.across_taps[across + column], column * LINE
-        store(grid, upper + step, load(grid, upper + step, LANES) + tap * quads[0])
-        store(grid, lower + step, load(grid, lower + step, LANES) + tap * quads[1])
-
-
-@inline
-def _add_both_tones(
     grid: FloatArray, layout: GridLayout, places: IntArray, tones: FloatArray, n: int
 ) -> None:
-    """For two channels in the same columns, as they nearly always are: a whole line at a time."""
-    n &= TILE - 1
-    a = load(layout.across_taps, places[_ACROSS + n], WIDTH)
-    b = load(layout.across_taps, places[_CHANNEL + _ACROSS + n], WIDTH)
-    taps = _first_tap(a, b), _second_tap(a, b), _third_tap(a, b), _last_tap(a, b)
-    tone = _each_in_its_quad(load(tones, 2 * n, 2), load(tones, 2 * (TILE + n), 2))
-    down = load(layout.down_taps, places[_DOWN + n], LANES)
-    quads = tone * _upper_twice(down, down), tone * _lower_twice(down, down)
-    upper, lower = places[_UPPER + n], places[_LOWER + n]
+    tone, down = load(tones, 2 * n, 2), load(layout.down_taps, places[_DOWN + n], LANES)
+    line = in_every_lane(tone, tone) * _for_i_and_q(down, down)
+    cell, across = places[_CELL + n], places[_ACROSS + n]
     for column in range(WIDTH):
-        step = column * LINE
-        store(grid, upper + step, load(grid, upper + step, LINE) + taps[column] * quads[0])
-        store(grid, lower + step, load(grid, lower + step, LINE) + taps[column] * quads[1])
+        at = cell + column * LINE
+        store(grid, at, load(grid, at, LINE) + layout.across_taps[across + column] * line)

@@ -25,7 +25,7 @@ from riverecho.kernels import kernel
 from riverecho.lanes import Lanes, aligned, full, inline, load, prefetch, shuffle, store
 from simulator.echo.gridding import ALONG_DOPPLER, ALONG_RANGE
 from simulator.echo.illumination import cos_sin
-from simulator.echo.spreading import QUAD, WIDTH, plane_size
+from simulator.echo.spreading import PLANE_ROWS, WIDTH
 
 _PAIRS = 8
 """Of pulses that are summed together, so that each hides the latency of the others."""
@@ -33,6 +33,7 @@ _WIDE = _PAIRS * LINE
 _ORIGIN_REAL, _ORIGIN_IMAGINARY, _SKEW, _STRETCH, _SAMPLE_S = (row * LINE for row in range(5))
 _BY_SAMPLE = 5 * LINE
 _for_each_pair = shuffle(list(range(LINE)) * _PAIRS)
+_halves_between = shuffle(range(2 * PLANE_ROWS, 2 * PLANE_ROWS + LINE))
 _of_i, _of_q = (shuffle(n // 2 * 2 + part for n in range(LINE)) for part in range(2))
 
 
@@ -93,40 +94,36 @@ def _as_lines(values: FloatArray) -> FloatArray:
 
 @kernel(error_model="numpy", _nrt=False, no_cfunc_wrapper=True)
 def transform_rows(
-    tables: Summation,
-    grid: FloatArray,
-    planes: tuple[int, int],
-    channels: int,
-    first_row: int,
-    spectra: FloatArray,
+    tables: Summation, planes: FloatArray, first_row: int, spectra: FloatArray, work: FloatArray
 ) -> None:
-    """Move a span of planes, transformed, to ``spectra`` (channel, block, row, line).
+    """Move one channel's rows, transformed, to ``spectra`` (block, row, line).
 
-    ``first_row`` is the first of those planes' rows. The grid is left empty for the next burst.
+    They are those of every second plane from the second, with what its neighbours hold of them.
+    The planes are left empty for the next burst.
     """
     blocks, columns = tables.starts.size, tables.plan.place.size
-    size, rows = plane_size(columns // 2), (planes[1] - planes[0]) * LANES // channels
-    for plane in range(planes[1] - planes[0]):
-        start = (planes[0] + plane) * size
+    rows = len(planes) // 2 * LANES
+    for top in range(0, rows, LANES):
+        plane = top // PLANE_ROWS + 1
+        before, own, after = planes[plane - 1], planes[plane], planes[plane + 1]
+        for at in range(0, (columns + WIDTH) * LINE, LINE):
+            line = _halves_between(load(before, at, LINE), load(after, at, LINE))
+            store(work, at, line + load(own, at, LINE))
+            store(before, at, full(line, 0.0))
+            store(own, at, full(line, 0.0))
         # The grid is periodic in range.
-        for at in range(start, start + WIDTH * LINE, LINE):
-            store(grid, at, load(grid, at, LINE) + load(grid, at + columns * LINE, LINE))
-        transform(tables.plan, grid, start, spectra[blocks * channels * rows * LINE :])
+        for at in range(0, WIDTH * LINE, LINE):
+            store(work, at, load(work, at, LINE) + load(work, at + columns * LINE, LINE))
+        transform(tables.plan, work, np.int64(0), work[columns * LINE :])
         for block in range(blocks):
-            own = block * _BY_SAMPLE
-            real = load(tables.by_sample, own + _ORIGIN_REAL, LINE)
-            imaginary = load(tables.by_sample, own + _ORIGIN_IMAGINARY, LINE)
-            skew = load(tables.by_sample, own + _SKEW, LINE)
-            lines = transposed(load_eight(grid, start, tables.bins, block * LANES))
+            real = load(tables.by_sample, block * _BY_SAMPLE + _ORIGIN_REAL, LINE)
+            imaginary = load(tables.by_sample, block * _BY_SAMPLE + _ORIGIN_IMAGINARY, LINE)
+            skew = load(tables.by_sample, block * _BY_SAMPLE + _SKEW, LINE)
+            lines = transposed(load_eight(work, np.int64(0), tables.bins, block * LANES))
             for lane in range(LANES):
-                half = 2 * plane + lane // QUAD
-                channel, quad = (half & 1, half >> 1) if channels == 2 else (0, half)
-                row, z = QUAD * quad + lane % QUAD, lines[lane]
-                angle = skew * (first_row + row)
+                z, angle = lines[lane], skew * (first_row + top + lane)
                 z = z * (real - angle * imaginary) + times_i(z) * (imaginary + angle * real)
-                store(spectra, ((channel * blocks + block) * rows + row) * LINE, z)
-        for at in range(start, start + size, LINE):
-            store(grid, at, full(load(grid, at, LINE), 0.0))
+                store(spectra, (block * rows + top + lane) * LINE, z)
 
 
 @inline

@@ -19,7 +19,7 @@ from riverecho.fourier import (
     transposed,
 )
 from riverecho.kernels import kernel
-from riverecho.lanes import aligned, inline, load, rint, store
+from riverecho.lanes import inline, load, own_memory, rint, store
 from simulator.echo.illumination import cos_sin
 
 FULL_SCALE = 127
@@ -64,7 +64,7 @@ class Converter(NamedTuple):
             2 * samples * np.minimum(np.arange(pulses + LANES), pulses - 1),
             LINE * (sample if response is None else plan.place[-sample]),
             np.zeros((1, 0), _F) if response is None else (response / samples).astype(_F),
-            np.asarray(drift, complex),
+            np.ascontiguousarray(drift, np.complex64),
             passband.repeat(2).astype(_F),
             rounds,
             float(FULL_SCALE if clips else np.inf),
@@ -73,8 +73,9 @@ class Converter(NamedTuple):
     def __call__(self, iq: ComplexArray, gains: FloatArray) -> FloatArray:
         """Convert bursts in place, and give the share of each one's values that were clipped."""
         clipped = np.zeros(len(iq))
-        factors, work = gains[:, None, None] * self.drift, aligned(3 * iq.shape[-1] * LINE)
-        _convert(self, iq.view(_F), factors.astype(np.complex64), work, clipped)
+        _convert(
+            self, iq.view(_F), gains, own_memory("converter", 3 * iq.shape[-1] * LINE), clipped
+        )
         return clipped / (2 * iq[0].size)
 
 
@@ -115,7 +116,7 @@ def _log(x: Any) -> Any:
 def _convert(
     converter: Converter,
     iq: FloatArray,
-    factors: ComplexArray,
+    gains: FloatArray,
     work: FloatArray,
     clipped: FloatArray,
 ) -> None:
@@ -128,11 +129,11 @@ def _convert(
                 start = _filtered(converter, channel, echoes, first, work)
                 for block in range(converter.starts.size):
                     column = 2 * converter.starts[block]
-                    band = load(converter.passband, column, LINE)
+                    band = load(converter.passband, column, LINE) * gains[burst]
                     lines = transposed(load_eight(work, start, converter.places, block * LANES))
                     for lane in range(LANES):
                         pulse = min(first + lane, pulses - 1)
-                        z, factor = band * lines[lane], factors[burst, channel, pulse]
+                        z, factor = band * lines[lane], converter.drift[channel, pulse]
                         z = z * factor.real + times_i(z) * factor.imag
                         store(echoes, pulse * width + column, rint(z) if converter.rounds else z)
                 for pulse in range(first, min(first + LANES, pulses)):
