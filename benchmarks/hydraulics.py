@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 from swmm.toolkit import shared_enum, solver
 
-from benchmarks.timing import one_core_seconds, show
+from benchmarks.timing import RUNS, median_and_range, one_core_seconds, show
 from hydrodynamics import Forcing, Inflow, Reach, River, RiverModel, ShapedSections, brahmaputra
 from riverecho.aliases import FloatArray
 from riverecho.timescales import DAY_S, YEAR_S, seconds
@@ -95,20 +95,25 @@ def longest_step_s(levels_m: Callable[[float], FloatArray], steps_s: tuple[int, 
 def against_swmm(forcing: Forcing) -> None:
     our_step_s = longest_step_s(lambda step: our_run(our_model(step), forcing, 1)(), OUR_STEPS_S)
     swmm_step_s = longest_step_s(lambda step: swmm_run(forcing, step)[0], SWMM_STEPS_S)
-    swmm_m, swmm_s = min((swmm_run(forcing, swmm_step_s) for _ in range(3)), key=lambda run: run[1])
+    swmm_m = swmm_run(forcing, swmm_step_s)[0]
     model, years = our_model(our_step_s), TIMES_S[-1] / YEAR_S
     show("longest step within 2 cm: ours, and SWMM's", f"{our_step_s} s, {swmm_step_s} s")
     show(
         "greatest difference between the two",
         f"{np.abs(our_run(model, forcing, 1)() - swmm_m).max():.3f} m",
     )
-    show("SWMM, for a year", f"{swmm_s / years:.2f} s")
-    for members in (1, MEMBERS):
-        ours_s = one_core_seconds(our_run(model, forcing, members)) / members
-        show(
-            f"ours in an ensemble of {members}, for a member and a year", f"{ours_s / years:.4f} s"
-        )
-        show("    times as fast as SWMM", f"{swmm_s / ours_s:.0f}", "at least 50")
+    works = {members: our_run(model, forcing, members) for members in (1, MEMBERS)}
+    turns = [
+        [swmm_run(forcing, swmm_step_s)[1], *(one_core_seconds(works[n]) / n for n in works)]
+        for _ in range(RUNS)
+    ]
+    swmm_s, *ours = np.transpose(turns)
+    show("SWMM, for a year (s)", median_and_range(swmm_s / years))
+    for members, ours_s in zip(works, ours, strict=True):
+        what, ratio = f"ours in an ensemble of {members}", swmm_s / ours_s
+        show(f"{what}, for a member and a year (s)", median_and_range(ours_s / years, ".4f"))
+        show("    times as fast as SWMM at equal accuracy", median_and_range(ratio, ".0f"), "50")
+        show("    and for each step", median_and_range(ratio * swmm_step_s / our_step_s, ".1f"))
 
 
 def scaling(forcing: Forcing) -> None:

@@ -3,10 +3,18 @@
 import tracemalloc
 from collections import deque
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
-from benchmarks.timing import one_core_seconds, show, show_best_scaling, thread_gain
+from benchmarks.timing import (
+    RUNS,
+    independent_ffts,
+    median_and_range,
+    one_core_seconds,
+    show,
+    thread_gain,
+)
 from riverecho.aliases import ComplexArray
 from riverecho.earth import LIGHT_SPEED_M_S
 from riverecho.instruments import Instrument
@@ -17,6 +25,7 @@ from simulator.echo.direct import amplitudes, unpacked
 from simulator.echo.illumination import View, views_along
 from simulator.echo.scatterers import RISE, Scatterers
 from simulator.scattering.swath import Swath
+from simulator.scenes import SCENES
 from simulator.world import World
 
 
@@ -73,16 +82,17 @@ def finufft_burst(
 def against_finufft(scene: str) -> None:
     instrument, scatterers, view = one_burst(scene)
     synthesiser = BurstSynthesiser(instrument)
-    ours_s = one_core_seconds(lambda: synthesiser(scatterers, view), 50)
-    ours, peer_s = synthesiser(scatterers, view)[0], np.inf
+    ours, peers = partial(synthesiser, scatterers, view), []
     for oversampling in (1.25, 2.0):
         transform, count = finufft_burst(instrument, scatterers, view, oversampling)
-        apart = np.linalg.norm(transform() - ours) / np.linalg.norm(ours)
+        apart = np.linalg.norm(transform() - ours()[0]) / np.linalg.norm(ours()[0])
         if apart > 0.02:
             raise RuntimeError(f"FINUFFT's burst differs from ours by {apart:.1%}")
-        peer_s = min(peer_s, one_core_seconds(transform, 20))
-    what = f"{scene}, {count:,} scatterers in {1000 * ours_s:.2f} ms, against FINUFFT"
-    show(what, f"{peer_s / ours_s:.1f} times", "4 times")
+        peers.append(transform)
+    turns = [[one_core_seconds(each, 10) for each in (ours, *peers)] for _ in range(RUNS)]
+    ours_ms = 1000 * np.median([each[0] for each in turns])
+    what = f"{scene}, {count:,} scatterers in {ours_ms:.2f} ms: times FINUFFT's speed"
+    show(what, median_and_range((min(peer_s) / own_s for own_s, *peer_s in turns), ".1f"), "6")
 
 
 def streamed(length_m: float, instrument: str = "cryosat2-sar") -> Callable[[], object]:
@@ -119,15 +129,22 @@ def crossings() -> None:
 
 
 def against_threads() -> None:
-    show_best_scaling()
-    for instrument in ("cryosat2-sar", "cryosat2-sarin"):
-        gain = thread_gain(streamed(100e3, instrument))
-        show(f"{instrument}, 100 km: two threads against one", f"{gain:.2f} times", "1.7")
+    passes = {name: streamed(100e3, name) for name in ("cryosat2-sar", "cryosat2-sarin")}
+    gains = [
+        [thread_gain(work, repeats=3) for work in (independent_ffts, *passes.values())]
+        for _ in range(RUNS)
+    ]
+    best, *ours = np.transpose(gains)
+    show("independent FFTs: two threads against one", median_and_range(best))
+    for name, gain in zip(passes, ours, strict=True):
+        show(f"{name}, 100 km: two threads against one", median_and_range(gain))
+        show("    as a share of the FFTs' gain", median_and_range(gain / best, ".0%"), "90%")
 
 
 def main() -> None:
-    for scene in ("straight-river", "braided-river", "flood-plain", "ocean"):
-        against_finufft(scene)
+    for scene in SCENES:
+        if scene != "map":
+            against_finufft(scene)
     crossings()
     against_length()
     against_threads()

@@ -2,13 +2,15 @@
 
 import statistics
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 import scipy.fft
 from threadpoolctl import threadpool_limits
 
 from riverecho.parallel import thread_map, threads
+
+RUNS = 5
 
 
 def one_core_seconds(work: Callable[[], object], repeats: int = 3) -> float:
@@ -29,16 +31,23 @@ def thread_gain(work: Callable[[], object], thread_count: int = 2, repeats: int 
     )
 
 
-def show_best_scaling() -> None:
-    """What a second thread gives on this machine to FFTs that share nothing."""
-    blocks = [np.ones((16, 128, 128), np.complex64) for _ in range(2)]
+def independent_ffts() -> None:
+    """Work that shares nothing, to show what a second thread can give on this machine."""
 
     def transform(block: np.ndarray) -> None:
         for _ in range(100):
             scipy.fft.fft(block)
 
-    gain = thread_gain(lambda: list(thread_map(transform, blocks * 16)))
-    show("independent FFTs: two threads against one", f"{gain:.2f} times")
+    list(thread_map(transform, [np.ones((16, 128, 128), np.complex64) for _ in range(2)] * 16))
+
+
+def show_best_scaling() -> None:
+    show("independent FFTs: two threads against one", f"{thread_gain(independent_ffts):.2f} times")
+
+
+def median_and_range(values: Iterable[float], form: str = ".2f") -> str:
+    ordered = sorted(values)
+    return f"{statistics.median(ordered):{form}} ({ordered[0]:{form}} to {ordered[-1]:{form}})"
 
 
 def show(what: str, figure: str, target: str = "") -> None:

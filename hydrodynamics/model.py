@@ -57,7 +57,7 @@ class RiverModel:
         self._assembler = Assembler(self.grid)
         self._network = self._assembler.network
         works = self._network.works
-        self.bed_moves = bool(np.any(works.change_place[:, 2] == layout.BED))
+        self.bed_moves = bool(works and np.any(works.change_place[:, 2] == layout.BED))
         """Whether the river's bed changes with time."""
         # A bed or a roughness changes too slowly for its corners to need steps of their own.
         worked = (*river.structures, *river.exchanges)
@@ -170,7 +170,7 @@ class RiverModel:
 
     def bed_m(self, time_s: float) -> FloatArray:
         """The level of the bed at each node at a time, before any member's own offset."""
-        if not self.bed_moves:
+        if not (self.bed_moves and self._network.works):
             return self.grid.bed_m
         return self.grid.bed_m + bed_change_m(self._network.works, len(self.grid), time_s)
 

@@ -173,7 +173,7 @@ def fft_in_place(rows: ComplexArray, inverse: bool = False) -> ComplexArray:
     """
     size = rows.shape[-1]
     usual = rows.dtype == np.complex64 and size >= LANES and size.bit_count() == 1
-    if not (usual and rows.flags.c_contiguous and rows.flags.writeable):
+    if not (usual and rows.size and rows.flags.c_contiguous and rows.flags.writeable):
         import scipy.fft
 
         return (scipy.fft.ifft if inverse else scipy.fft.fft)(rows, overwrite_x=True)

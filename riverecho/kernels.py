@@ -5,8 +5,10 @@ the kernel's own file alone. Here the cache's key also holds the value of every 
 code of every function that the kernel reaches, in whatever file, so edited physics is recompiled.
 """
 
+import gc
 import hashlib
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from enum import EnumMeta
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
@@ -29,12 +31,25 @@ def kernel(signature: Any = None, **options: Any) -> Callable[[Callable[..., Any
         compiled: Any = numba.njit(nogil=True, **options)(function)
         if isinstance(compiled, Dispatcher):  # not under NUMBA_DISABLE_JIT
             vars(compiled)["_cache"] = _Cache(compiled)
+            vars(compiled)["compile"] = _without_collection()(compiled.compile)
             if signature is not None:
                 compiled.compile(signature)
                 compiled.disable_compile()
         return compiled
 
     return decorate
+
+
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """Compiling makes millions of objects, and the collector would search them over and over."""
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if collecting:
+            gc.enable()
 
 
 def flattened(values: ArrayLike) -> FloatArray:

@@ -7,7 +7,6 @@ without structures are compared, and their levels with them.
 """
 
 import os
-import statistics
 import subprocess
 import sys
 import time
@@ -17,12 +16,12 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.hydraulics import monsoon, our_model
-from benchmarks.timing import show
 from hydrodynamics import Forcing, RiverModel, brahmaputra, read_river
 from riverecho.parallel import threads
 from riverecho.timescales import DAY_S
 
-TURNS = 9
+TURNS = 3
+"""In each run."""
 Work = Callable[[], tuple[float, float]]
 
 
@@ -67,6 +66,9 @@ def serve() -> None:
 
 
 def main() -> None:
+    # The other checkout runs this file too, and may lack these.
+    from benchmarks.timing import RUNS, median_and_range, show
+
     if len(sys.argv) != 2 or not Path(sys.argv[1], "hydrodynamics").is_dir():
         sys.exit("give the folder of a checkout to compare with")
     script = f"import runpy; runpy.run_path({str(Path(__file__).resolve())!r})['serve']()"
@@ -83,14 +85,14 @@ def main() -> None:
         assert other.stdout is not None
         for name, ours in workloads().items():
             turns = []
-            for _ in range(TURNS):
+            for _ in range(RUNS * TURNS):
                 print(name, file=other.stdin, flush=True)
                 their_ns, their_m = map(float, other.stdout.readline().split())
                 our_ns, our_m = ours()
                 turns.append((our_ns, our_ns / their_ns))
-            our_ns, ratio = map(statistics.median, zip(*turns, strict=True))
-            figures = f"{our_ns:.0f} ns, {ratio:.2f} of theirs, {1e3 * abs(our_m - their_m):.2f} mm"
-            show(name, figures)
+            our_ns, ratios = np.median(np.reshape(turns, (RUNS, TURNS, 2)), axis=1).T
+            figures = f"{np.median(our_ns):.0f} ns, {median_and_range(ratios)} of theirs"
+            show(name, f"{figures}, {1e3 * abs(our_m - their_m):.2f} mm", "0.5")
 
 
 if __name__ == "__main__":

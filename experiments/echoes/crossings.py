@@ -1,7 +1,7 @@
 """A level from echoes at each crossing of a true river, one pass at a time."""
 
-from collections.abc import Sequence
-from contextlib import AbstractContextManager
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,18 +10,21 @@ import numpy as np
 from experiments.echoes.chain import EchoChain
 from experiments.echoes.passes import ECHO_CODE, Pass, record
 from experiments.echoes.station import river_mask
-from experiments.execution.cache import cached_map, cached_meanwhile
+from experiments.execution.cache import cached, cached_map, cached_meanwhile
 from processor.levels import observe, screen
 from processor.retrackers import retrack
 from riverecho.aliases import FloatArray, IntArray, Progress, TextArray
 from riverecho.earth import MEAN_RADIUS_M, geodesic
 from riverecho.errors import InputError
-from riverecho.geography import Grid, WaterMask
+from riverecho.geography import Centreline, Grid, WaterMask
+from riverecho.instruments import INSTRUMENTS
 from riverecho.orbits import Crossings
+from riverecho.parallel import thread_count
 from riverecho.plugins import UserMethod
 from riverecho.products import Heights, Observations, Provenance, Waveforms
 from riverecho.settings import Settings
 from simulator import Course, Simulated, Valley, simulate
+from simulator.scenes.rivers import RiverScene
 
 _CODE = (*ECHO_CODE, "processor")
 _PASS_STREAM = 301
@@ -176,13 +179,25 @@ def observe_crossings(
     )
 
 
-def rehearsal(chain: EchoChain) -> AbstractContextManager[None]:
-    """During the block, a spare core processes one pass, so that the workers need not compile."""
-    return cached_meanwhile(_rehearse, chain, _CODE)
+@contextmanager
+def rehearsal(chain: EchoChain) -> Iterator[None]:
+    """During the block, a spare core processes one pass, so that the workers need not compile.
+
+    That takes longer than most blocks. So this core then skips the bursts, which the other is busy
+    with, and compiles the retracker on pulse-limited echoes.
+    """
+    with cached_meanwhile(_rehearse, chain, _CODE):
+        yield
+        if thread_count() > 1:
+            cached(_rehearse, EchoChain(instrument=INSTRUMENTS["cryosat2-lrm"]), _CODE)
 
 
 def _rehearse(chain: EchoChain) -> None:
-    flown = Pass(plan=chain.plan(seed=0), focusing=chain.focusing, within_m=chain.reach_m)
+    line = Centreline.through([0, 0], [-0.3, 0.3])
+    course = Course.along(line, line.chainage_m, [51, 49], 500)
+    valley = Valley(lat=0, lon=0, courses=(course,))
+    plan = chain.plan(seed=0, valley=valley if isinstance(chain.scene, RiverScene) else None)
+    flown = Pass(plan=plan, focusing=chain.focusing, within_m=chain.reach_m)
     waveforms, mask, dem, _ = record(flown)
     retrack(waveforms, chain.retracker.build(), mask=mask, dem=dem)
 

@@ -107,6 +107,19 @@ class Contrast(Settings):
     def chart(self) -> Chart:
         return Chart(metric=self.metric, only=self.of, less=self.less)
 
+    def compares(self, factors: Mapping[str, Any]) -> bool:
+        """Whether a run with these values of the factors, as in a table, is on either side."""
+
+        def is_among(wanted: Mapping[str, Any]) -> bool:
+            return all(
+                factors[key] in map(cell, values if isinstance(values, list) else [values])
+                for key, values in wanted.items()
+                if key in factors
+            )
+
+        subtracted = {key: [value] for key, value in self.less.items()}
+        return is_among(self.of) or is_among(self.of | subtracted)
+
 
 class Until(Settings):
     """When to stop adding seeds: at the first of these."""
@@ -118,6 +131,9 @@ class Until(Settings):
     narrower than half the contrast, or shows it to be negligible."""
     minutes: float = Field(10.0, gt=0)
     """More seeds would take the sweep beyond this time."""
+    every_case: bool = True
+    """If false, the added seeds run only what that contrast compares, and so reach it sooner.
+    The charts and the other contrasts keep to the seeds that ran every case."""
 
 
 class Sweep(Settings):

@@ -4,6 +4,7 @@ import math
 import tempfile
 import time
 import warnings
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
@@ -32,6 +33,8 @@ Labels: TypeAlias = dict[str, Any]
 RunScores: TypeAlias = dict[str, float] | str
 _FEWEST_TO_JUDGE = 4
 """With fewer seeds, a narrow interval is too often luck."""
+_GROWTH = 0.25
+"""Seeds are added by this share at a time. Each look at the answer is a chance to stop on luck."""
 
 
 def perform(scenario: Scenario, progress: Steps, checkpoints: Path | None) -> Result:
@@ -39,8 +42,12 @@ def perform(scenario: Scenario, progress: Steps, checkpoints: Path | None) -> Re
     cases = _cases(scenario, sweep)
     with _some_cache():
         labels, scores = _run_seeds(cases, sweep, progress)
-    failures, table = _failures(labels, scores), _table(labels, scores)
+    failures, runs = _failures(labels, scores), _table(labels, scores)
+    # Means of different truths could not be compared.
+    counts = Counter(label["seed"] for label in labels)
+    table = runs[runs["seed"].map(counts) == max(counts.values())]
     results, found = summarise(table, sweep.factors), answers(sweep, table)
+    found |= dict([next(iter(answers(sweep, runs).items()))])
     widths = {next(iter(found)): sweep.until.width if sweep.until else None}
     contrasts = {name: each.metrics(widths.get(name)) for name, each in found.items()}
     opening = [each["answer"] for each in contrasts.values()]
@@ -53,7 +60,7 @@ def perform(scenario: Scenario, progress: Steps, checkpoints: Path | None) -> Re
     }
 
     def write(out: Path) -> None:
-        write_csv(table, out / "runs.csv")
+        write_csv(runs, out / "runs.csv")
         write_csv(results, out / "results.csv")
         write_metrics(out / "metrics.json", metrics)
         write_sweep_report(scenario.title, sweep, table, opening, failures, out)
@@ -61,7 +68,7 @@ def perform(scenario: Scenario, progress: Steps, checkpoints: Path | None) -> Re
     return Result(
         title=scenario.title,
         metrics=metrics,
-        products={"runs": table, "results": results},
+        products={"runs": runs, "results": results},
         headlines={
             "runs": f"{len(labels) - len(failures):,} of {len(labels):,}",
             "answer": opening[0],
@@ -109,13 +116,12 @@ def _some_cache() -> Iterator[None]:
 def _run_seeds(
     cases: list[tuple[Labels, Scenario]], sweep: Sweep, progress: Steps
 ) -> tuple[list[Labels], list[RunScores]]:
-    """The first seeds, and then as many at a time as there are workers, while ``until`` asks."""
+    """The first seeds, and then more at a time while ``until`` asks."""
     started_s, until = time.monotonic(), sweep.until
     for _, run in cases:
         with suppress(InputError):  # its runs will say why they fail
             prepare(run, progress)
-    batch = 1 if any(run.uses_workers for _, run in cases) else worker_count()
-    steps = range(max(sweep.seeds, _FEWEST_TO_JUDGE) if until else sweep.seeds)
+    steps = range(_first_seeds(sweep))
     report = progress("Sweep" if until else f"Sweep of {len(steps) * len(cases)} runs")
     labels: list[Labels] = []
     scores: list[RunScores] = []
@@ -130,23 +136,34 @@ def _run_seeds(
         labels += named
         if until is None or not any(isinstance(each, dict) for each in scores):
             break
-        answer, now_s = (
-            next(iter(answers(sweep, _table(labels, scores)).values())),
-            time.monotonic(),
-        )
-        next_end_s = now_s + (now_s - begun_s) * batch / len(steps)
-        spent = next_end_s - started_s > 60 * until.minutes
-        too_many = len(labels) + batch * len(cases) > MAX_RUNS
-        if answer.is_known(until.width) or not answer.values.size or spent or too_many:
+        answer = next(iter(answers(sweep, _table(labels, scores)).values()))
+        if answer.is_known(until.width) or not answer.values.size:
             break
-        steps = range(steps.stop, steps.stop + batch)
+        if not until.every_case:
+            cases = [each for each in cases if answer.contrast.compares(each[0])]
+        now_s = time.monotonic()
+        seed_s = (now_s - begun_s) / len(runs) * len(cases)
+        affordable = min(
+            (started_s + 60 * until.minutes - now_s) / seed_s, (MAX_RUNS - len(labels)) / len(cases)
+        )
+        rounds = int(min(max(_GROWTH * steps.stop, worker_count()), affordable) // worker_count())
+        if rounds < 1:
+            break
+        steps = range(steps.stop, steps.stop + rounds * worker_count())
     return labels, scores
 
 
+def _first_seeds(sweep: Sweep) -> int:
+    return max(sweep.seeds, _FEWEST_TO_JUDGE) if sweep.until else sweep.seeds
+
+
 def _run_all(runs: Sequence[Scenario], report: Progress) -> list[RunScores]:
-    """The runs of one seed go together, so that they share their truth."""
+    """The runs of one seed go together, so that they share their truth.
+
+    Seeds go to the workers, unless they are too few and a run can use all workers itself.
+    """
     seeds = [each.seed for each in runs]
-    if not any(each.uses_workers for each in runs):
+    if len(set(seeds)) >= worker_count() or not any(each.uses_workers for each in runs):
         return cached_map(_sweep_run, runs, report, groups=seeds, within=sharing)
     scores: dict[int, RunScores] = {}
     for seed in dict.fromkeys(seeds):

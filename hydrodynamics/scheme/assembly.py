@@ -98,7 +98,7 @@ class Assembler:
             extremes=rows(4),
             tail_level_m=np.zeros(count),
             entering_m3s=np.zeros((1, count)),
-            signal=np.zeros(self.network.works.signals),
+            signal=np.zeros(self.network.works.signals if self.network.works else 0),
             volumes_m3=np.zeros((2, count)),
             step_volumes_m3=np.empty((2, count)),
         )

@@ -26,8 +26,10 @@ _EVAPORATION_RAMP_M, _INTAKE_RAMP_M = 0.01, 0.1
 
 
 @kernel
-def apply_signals(works: Works, block: MemberBlock, time_s: float) -> None:
+def apply_signals(works: Works | None, block: MemberBlock, time_s: float) -> None:
     """Read the works' series at a time, and move the channel. Its water moves with it."""
+    if works is None:
+        return
     for index in range(works.signals):
         block.signal[index] = read_curve(works, index, time_s)
     fixed, members, entries = block.fixed, block.members, works.change_weight.size
@@ -73,9 +75,11 @@ def exchange_water(works: Works, block: MemberBlock, corrected: bool) -> None:
 
 
 @inner
-def exchanged(block: MemberBlock, member: int) -> float:
+def exchanged(works: Works | None, block: MemberBlock, member: int) -> float:
     """The net gain of one member in the stage that was last solved, in m³/s."""
+    if works is None:
+        return 0.0
     node, gain = block.node, 0.0
-    for k in range(member, block.row.size, block.members):
+    for k in range(member, block.row.size if works.exchange_place.size else 0, block.members):
         gain += node[EXCHANGE, k] - node[EXCHANGE_DECAY, k] * node[CORRECTION, k]
     return gain

@@ -79,7 +79,7 @@ PART_COLUMNS = 14
 
 
 class Works(NamedTuple):
-    """What a river has besides its channel. For a plain one, every array is empty."""
+    """What a river has besides its channel. The arrays of what it lacks are empty."""
 
     curves: FloatArray
     """Polylines end to end (2, points). Those against time come first, and are called signals."""
@@ -123,7 +123,9 @@ class Network(NamedTuple):
     entry_share: FloatArray
     """The shares of the node and of each metre of its link (entries, 2)."""
     exit_by_energy: BoolArray
-    works: Works
+    works: Works | None
+    """None for a plain river. Kernels hand it on as an argument, since a branch on an argument that
+    is None is never compiled, and the works take as long to compile as all the rest."""
 
 
 class Drive(NamedTuple):

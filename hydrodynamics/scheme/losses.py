@@ -60,8 +60,8 @@ def subcritical_head(block: MemberBlock, k: int, discharge: float) -> tuple[floa
 
 
 @inner
-def add_losses(network: Network, block: MemberBlock) -> None:
-    law, paths, members = network.works.link_law, network.works.paths, block.members
+def add_losses(network: Network, works: Works, block: MemberBlock) -> None:
+    law, paths, members = works.link_law, works.paths, block.members
     _sum_joining(network, block)
     for node in range(law.shape[1] - 1):
         for k in range(node * members, (node + 1) * members):

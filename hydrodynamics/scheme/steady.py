@@ -25,6 +25,7 @@ from hydrodynamics.scheme.layout import (
     Drive,
     MemberBlock,
     Network,
+    Works,
     kernel,
 )
 from hydrodynamics.scheme.momentum import weigh_ends
@@ -45,25 +46,25 @@ _TRICKLE_M3S = 1e-7
 def settle(network: Network, drive: Drive, block: MemberBlock) -> bool:
     """Bring a block to the steady flow of the drive's first time. False if there is none."""
     apply_forcing(network, drive, block, drive.time_s[0])
-    apply_signals(network.works, block, drive.time_s[0])
+    apply_signals(works := network.works, block, drive.time_s[0])
     inflow, discharge = block.by_node(block.node[INFLOW]), block.by_node(block.flow[DISCHARGE])
-    at_rest = (_accumulated(network, inflow) == 0) & (network.works.exchange_place.size == 0)
+    at_rest = (_accumulated(network, inflow) == 0) & (not (works and works.exchange_place.size))
     heads = np.append(0, network.exits[:-1] + 1)
     inflow[heads] = np.where(inflow[heads] == 0, _TRICKLE_M3S, inflow[heads])
     discharge[:] = _accumulated(network, inflow)
     if network.outlet == RATED_OUTLET:
         levels, discharges = network.rating
         block.tail_level_m[:] = np.interp(discharge[-1], discharges, levels)
-    _march_upstream(network, block)
+    _march_upstream(network, works, block)
     fill_areas(network.table, block)
     look_up(network.table, block)
     weigh_ends(block, 1.0)
-    if network.works.link_law.size or network.works.structures.size:
+    if works and (works.link_law.size or works.structures.size):
         _standard_step(network, block)
     step_s, change_m = _FIRST_STEP_S, np.inf
     for attempt in range(_MAX_STEPS):
         before, levels = block.flow.copy(), block.by_node(block.wet[LEVEL]).copy()
-        if not solve_stage(network, block, before, step_s, MAX_ITERATIONS):
+        if not solve_stage(network, network.works, block, before, step_s, MAX_ITERATIONS):
             if step_s < 1e-6:
                 return False
             block.flow[:] = before
@@ -100,7 +101,7 @@ def _standard_step(network: Network, block: MemberBlock) -> None:
     reach_m = np.full(level_m.size, _FIRST_REACH_M)
     for _ in range(_MOST_SWEEPS):
         # One iteration leaves each link linearised about the levels that it started from.
-        solve_stage(network, block, held, _LAST_STEP_S, 1)
+        solve_stage(network, network.works, block, held, _LAST_STEP_S, 1)
         block.flow[DISCHARGE] = held[DISCHARGE]
         moved_m = _move_levels(network, block, level_m, reach_m)
         block.wet[LEVEL] = level_m
@@ -137,14 +138,16 @@ def _move_levels(
 
 
 @kernel
-def _march_upstream(network: Network, block: MemberBlock) -> None:
+def _march_upstream(network: Network, works: Works | None, block: MemberBlock) -> None:
     """Levels whose fall along each link pays for the friction at its upper end."""
     fixed, members, count = block.fixed, block.members, block.row.size
-    works, structure = network.works, len(network.works.structures) - 1
+    structure = 0 if works is None else len(works.structures) - 1
     for k in range(count - 1, -1, -1):
-        if structure >= 0 and works.structures[structure, 0] > k // members:
-            structure -= 1
-        on_structure = structure >= 0 and works.structures[structure, 0] == k // members
+        on_structure = False
+        if works is not None:
+            if structure >= 0 and works.structures[structure, 0] > k // members:
+                structure -= 1
+            on_structure = structure >= 0 and works.structures[structure, 0] == k // members
         is_outlet, member = k >= count - members, k % members
         below = network.downstream[k // members] * members + member
         tail = block.tail_level_m[member] if is_outlet else block.wet[LEVEL, below]
@@ -159,7 +162,7 @@ def _march_upstream(network: Network, block: MemberBlock) -> None:
             else:
                 enough = fixed[BED, k] + depth - tail >= slope * fixed[LINK_LENGTH, k]
                 enough &= fixed[LINK_LENGTH, k] > 0 or q2 * froude2 <= 1
-            if on_structure and enough:
+            if works is not None and on_structure and enough:
                 area = area_at(network.table, block.row[k], depth) / fixed[INVERSE_WIDTH, k]
                 enough = passes(works, structure, block, k, fixed[BED, k] + depth, area / depth)
             low, high = (low, depth) if enough else (depth, high)

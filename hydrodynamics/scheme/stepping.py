@@ -41,6 +41,7 @@ from hydrodynamics.scheme.layout import (
     Drive,
     MemberBlock,
     Network,
+    Works,
     inner,
     kernel,
 )
@@ -70,29 +71,35 @@ _RETRIES, _RETRIES_PER_NODE = 1000, 30
 
 @kernel
 def solve_stage(
-    network: Network, block: MemberBlock, base: FloatArray, stage_s: float, iterations: int
+    network: Network,
+    works: Works | None,
+    block: MemberBlock,
+    base: FloatArray,
+    stage_s: float,
+    iterations: int,
 ) -> bool:
     """Newton's method from the block's present flow. The last correction is not looked up."""
-    works = network.works
+    has_losses = False if works is None else works.link_law.size + works.structures.size > 0
     for iteration in range(iterations):
         look_up(network.table, block)
-        plain = not (works.link_law.size or works.structures.size)
-        done = linearise_links(block, base, stage_s, np.int64(0), not plain) if plain else 0
-        if done < block.row.size:
-            velocity_heads(network.table, block, done)
-            if works.link_law.size:
-                add_losses(network, block)
-            if works.structures.size:
+        # Without losses, velocity heads are stored only from where the flow nears critical.
+        done = np.int64(0)
+        for stored in range(1 if has_losses else 0, 2):
+            if stored:
+                velocity_heads(network.table, block, done)
+            if works is not None and has_losses:
+                if works.link_law.size:
+                    add_losses(network, works, block)
                 add_bridge_losses(works, block)
-            linearise_links(block, base, stage_s, done, np.bool_(True))
+            done = linearise_links(block, base, stage_s, done, stored > 0)
         linearise_exits(network, block)
-        if works.critical.size:
-            hold_at_critical(works, block)
-        if works.structures.size:
-            linearise_structures(works, block)
         balance(block, base, stage_s)
-        if works.exchange_place.size:
-            exchange_water(works, block, iteration > 0)
+        if works is not None:
+            if works.critical.size:
+                hold_at_critical(works, block)
+            linearise_structures(works, block)
+            if works.exchange_place.size:
+                exchange_water(works, block, iteration > 0)
         sweep(network, block)
         damped = iteration >= _FIRST_DAMPED and iteration % 2 == 0
         if correct(block, _DAMPING if damped else 1.0) and not damped:
@@ -183,9 +190,7 @@ def _count_volumes(
 ) -> None:
     members, count = max(block.members, 0), block.row.size
     for m in range(members):
-        entering = block.entering_m3s[0, m]
-        if network.works.exchange_place.size:
-            entering += exchanged(block, m)
+        entering = block.entering_m3s[0, m] + exchanged(network.works, block, m)
         volumes_m3[0, m] += duration_s * entering
         volumes_m3[1, m] += duration_s * block.flow[DISCHARGE, count - members + m]
 
@@ -257,7 +262,9 @@ def march(
                 apply_forcing(network, drive, block, stage_end_s)
                 apply_signals(network.works, block, stage_end_s)
                 base = block.base if stage else start
-                solved = solve_stage(network, block, base, GAMMA * step_s, np.int64(MAX_ITERATIONS))
+                solved = solve_stage(
+                    network, network.works, block, base, GAMMA * step_s, np.int64(MAX_ITERATIONS)
+                )
                 if not solved:
                     break
                 _count_volumes(network, block, volumes, (GAMMA if stage else 1 - GAMMA) * step_s)

@@ -41,8 +41,8 @@ class _Curves:
 
 def lay_out(
     grid: RiverGrid, paths: FloatArray, critical: FloatArray, steady: bool = False
-) -> Works:
-    """The works of a grid's river. In ``steady`` ones, a dam with a release holds a level."""
+) -> Works | None:
+    """The works of a grid's river, if any. In ``steady`` ones, a dam's release holds a level."""
     curves, structures = _Curves(), []
     parts: list[_Part] = []
     for link, group in sorted(grid.structures.items()):
@@ -62,7 +62,7 @@ def lay_out(
         law[row, 1 : 1 + len(part.curves)] = [
             -1 if each is None else curves.add(each) for each in part.curves
         ]
-    return Works(
+    works = Works(
         curves=np.ascontiguousarray(np.hstack([np.zeros((2, 0)), *curves.points])),
         curve_starts=np.cumsum([0, *(each.shape[1] for each in curves.points)]),
         signals=signals,
@@ -77,6 +77,7 @@ def lay_out(
         paths=paths,
         critical=critical,
     )
+    return works if parts or signals or works.link_law.size or critical.size else None
 
 
 def bed_change_m(works: Works, nodes: int, time_s: float) -> FloatArray:

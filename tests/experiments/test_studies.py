@@ -14,6 +14,7 @@ TEN_DAYS = {
     "filter.members": 6,
     "model.spacing_m": 25_000,
     "heights.echoes.reach_m": 300,
+    "heights.sample": 24,
 }
 ONE_PASS = {"passes": 1, "echoes.reach_m": 400}
 TINY = {

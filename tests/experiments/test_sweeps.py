@@ -166,6 +166,17 @@ def test_seeds_are_added_until_the_contrast_is_known_or_the_time_is_spent(tmp_pa
     assert contrast("--set=sweep.seeds=2")["seeds"] == 2
 
 
+def test_added_seeds_may_run_only_what_the_contrast_compares(tmp_path):
+    text = f'{NOISE}until = {{ width = 0.06, every_case = false }}\nvary."filter.members" = [5, 6]'
+    only = "--set=sweep.contrasts.noise.of.filter.members=5"
+    assert sweep(tmp_path, text, only) == 0
+    runs, results = (pd.read_csv(tmp_path / "out" / f"{name}.csv") for name in ("runs", "results"))
+    seeds = runs.groupby("filter.members")["seed"].nunique()
+    found = json.loads((tmp_path / "out" / "metrics.json").read_text())["contrasts"]["noise"]
+    assert found["known"] and found["seeds"] == seeds[5] > seeds[6] == 4
+    assert results["seeds"].max() == 4, "means that are set side by side are of the same truths"
+
+
 def test_cases_share_one_truth_for_each_seed(tmp_path, monkeypatch):
     seeds, run_truth = [], experiment.run_truth
     monkeypatch.setattr(

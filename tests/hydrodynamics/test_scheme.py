@@ -88,3 +88,19 @@ def test_the_sweep_solves_the_trees_linear_system(forked):
     gained = grid.node_length_m * (block.flow - base)[layout.AREA, :count] / 100
     expected_m = np.linalg.solve(matrix, -gained - net_outflow @ offset)
     assert block.node[layout.CORRECTION, :count] == pytest.approx(expected_m, rel=1e-9)
+
+
+def test_a_run_owes_nothing_to_the_one_before_whose_memory_it_takes():
+    sections = ShapedSections([0, 50e3], [10, 0], 80, 3, 0.03)
+    river = River([Reach("main", sections)], [Inflow("a", "main", 0)])
+    used, fresh, factor = (
+        RiverModel(river, 1000, 900),
+        RiverModel(river, 1000, 900),
+        np.arange(1, 12),
+    )
+    flood = Forcing([0, 4e4], [[50], [90]])
+    used.advance(used.steady(flood, inflow_factor=9 * factor, width_factor=2), 2e4, flood, factor)
+    start = fresh.steady(flood, inflow_factor=factor)
+    first, second = (each.advance(start, 4e4, flood, factor) for each in (fresh, used))
+    assert np.array_equal(first.level_m, second.level_m)
+    assert np.array_equal(first.discharge_m3s, second.discharge_m3s)

@@ -129,7 +129,9 @@ def _edges(power: FloatArray, cell: float) -> FloatArray:
     one, near, far = round(cell), round(1.5 * cell), round(3 * cell)
     for i in range(len(power)):
         p = power[i]
-        least = p[p > 0].min()  # the noise, or one count
+        least = np.inf  # the noise, or one count
+        for value in p:
+            least = value if 0 < value < least else least
         faintest, end, merit = max(FAINTEST * p.max(), _CLEAR * least), -1, np.zeros(_MOST_ECHOES)
         for start in range(2 * one, gates - 1):
             rising = start > end and p[start] > max(faintest, p[start - 1])
@@ -157,5 +159,6 @@ def _edges(power: FloatArray, cell: float) -> FloatArray:
             if peak**3 / foot**2 > merit[k]:
                 merit[k] = peak**3 / foot**2
                 ahead = p[2 * one : max(g - near, 2 * one) + 1].max()
-                found[i, k] = edge, peak, rise, tail, ahead
+                for column, value in enumerate((edge, peak, rise, tail, ahead)):
+                    found[i, k, column] = value
     return found

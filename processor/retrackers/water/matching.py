@@ -173,14 +173,9 @@ def _least_squares(
         for s in range(count):
             first, stop = s * size // count + 1, (s + 1) * size // count - 1
             j = first + cost[first:stop].argmin()
-            found[:, e, s] = (
-                cost[j - 1],
-                cost[j],
-                cost[j + 1],
-                float(j),
-                amplitude[j],
-                background[j],
-            )
+            best = cost[j - 1], cost[j], cost[j + 1], j + 0.0, amplitude[j], background[j]
+            for row in range(len(best)):
+                found[row, e, s] = best[row]
     return found
 
 

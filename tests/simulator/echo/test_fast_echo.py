@@ -62,6 +62,18 @@ def test_it_holds_for_an_instrument_of_odd_sizes(seed):
     assert np.sum(np.abs(error) ** 2) < 1e-5 * np.sum(np.abs(direct) ** 2)
 
 
+def test_bursts_made_together_leave_nothing_to_one_another():
+    instrument = INSTRUMENTS["cryosat2-sarin"].replace(baseline_m=10.0)
+    scatterers, view, track = random_case(instrument, 5)
+    views = [view._replace(window_m=view.window_m + shift_m) for shift_m in (40, 900, -30, 0)]
+    make = BurstSynthesiser(instrument)
+    iq = np.full((len(views), *make.shape), np.nan, np.complex64)
+    make.fill(scatterers, views, iq)
+    direct = direct_burst(instrument, scatterers, view, track.position_m)
+    assert not iq[1].any()
+    assert np.sum(np.abs(iq[3] - direct) ** 2) < 1e-5 * np.sum(np.abs(direct) ** 2)
+
+
 def test_echoes_add():
     first, view, _ = random_case(SAR, 1, 200)
     second, _, _ = random_case(SAR, 1, 200, facets=True)
