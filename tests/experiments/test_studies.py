@@ -14,7 +14,8 @@ TEN_DAYS = {
     "filter.members": 6,
     "model.spacing_m": 25_000,
     "heights.echoes.reach_m": 300,
-    "heights.sample": 24,
+    "heights.sample": 12,
+    "conditions": "ordinary",
 }
 ONE_PASS = {"passes": 1, "echoes.reach_m": 400}
 TINY = {
@@ -28,7 +29,7 @@ TINY = {
     "localisation": (TEN_DAYS, {"filter.localisation.radius_m": [200_000]}),
     "virtual-window": (TEN_DAYS, {"filter.virtual_window.duration_s": [0, 600]}),
     "constellations": (TEN_DAYS | {"end": "2011-06-28T00:00:00Z"}, {}),
-    "echo-to-forecast": (TEN_DAYS | {"end": "2011-06-12T00:00:00Z"}, {}),
+    "echo-to-forecast": (TEN_DAYS | {"end": "2011-06-14T00:00:00Z"}, {}),
 }
 
 

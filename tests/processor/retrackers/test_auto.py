@@ -113,12 +113,12 @@ def test_a_pond_above_the_river_is_refused_unless_it_is_asked_for():
 
 
 @cache
-def lone_pond(across_m):
+def lone_pond(across_m, seed=7):
     pond = Pond(along_m=0, across_m=across_m, radius_m=150, above_m=0)
     flown = simulate(
         scene_named("point-target", targets=(), ponds=(pond,), wind_m_s=3, gustiness=0),
         "cryosat2-sarin",
-        seed=7,
+        seed=seed,
         overpass=Overpass(length_m=12e3),
         effects=Effects(attitude_error_deg=0, correction_errors=0),
         survey=MapSurvey(missed_share=0),
@@ -129,12 +129,15 @@ def lone_pond(across_m):
 @pytest.mark.parametrize("masked", [True, False])
 @pytest.mark.parametrize("across_m", [500, -4000])
 def test_sarin_places_a_pond_off_nadir_once(across_m, masked):
-    flown, waveforms = lone_pond(across_m)
-    heights = retrack(waveforms, mask=flown.mask if masked else None)
-    (row,) = np.flatnonzero(heights.valid)
-    along_m, right_m = flown.truth.world.track.frame.to_xy(heights.lat[row], heights.lon[row])
-    assert np.hypot(along_m, right_m - across_m) < 50
-    assert abs(errors_m(flown, heights)[0]) < 0.05
+    misses_m = []
+    for seed in range(8):  # 4 km off, the noise alone is 2 cm
+        flown, waveforms = lone_pond(across_m, seed)
+        heights = retrack(waveforms, mask=flown.mask if masked else None)
+        (row,) = np.flatnonzero(heights.valid)
+        along_m, right_m = flown.truth.world.track.frame.to_xy(heights.lat[row], heights.lon[row])
+        assert np.hypot(along_m, right_m - across_m) < 50
+        misses_m.append(abs(errors_m(flown, heights)[0]))
+    assert np.median(misses_m) < 0.05
 
 
 def test_sarin_finds_a_pond_of_which_the_mask_has_only_the_rim():

@@ -63,7 +63,7 @@ def test_it_holds_for_an_instrument_of_odd_sizes(seed):
 
 
 def test_bursts_made_together_leave_nothing_to_one_another():
-    instrument = INSTRUMENTS["cryosat2-sarin"].replace(baseline_m=10.0)
+    instrument = INSTRUMENTS["cryosat2-sarin"].replace(baseline_m=2.0)
     scatterers, view, track = random_case(instrument, 5)
     views = [view._replace(window_m=view.window_m + shift_m) for shift_m in (40, 900, -30, 0)]
     make = BurstSynthesiser(instrument)
