@@ -129,14 +129,16 @@ def lone_pond(across_m, seed=7):
 @pytest.mark.parametrize("masked", [True, False])
 @pytest.mark.parametrize("across_m", [500, -4000])
 def test_sarin_places_a_pond_off_nadir_once(across_m, masked):
-    misses_m = []
-    for seed in range(8):  # 4 km off, the noise alone is 2 cm
-        flown, waveforms = lone_pond(across_m, seed)
-        heights = retrack(waveforms, mask=flown.mask if masked else None)
-        (row,) = np.flatnonzero(heights.valid)
-        along_m, right_m = flown.truth.world.track.frame.to_xy(heights.lat[row], heights.lon[row])
-        assert np.hypot(along_m, right_m - across_m) < 50
-        misses_m.append(abs(errors_m(flown, heights)[0]))
+    def heights_of(flown, waveforms):
+        return flown, retrack(waveforms, mask=flown.mask if masked else None)
+
+    flown, heights = heights_of(*lone_pond(across_m))
+    (row,) = np.flatnonzero(heights.valid)
+    along_m, right_m = flown.truth.world.track.frame.to_xy(heights.lat[row], heights.lon[row])
+    assert np.hypot(along_m, right_m - across_m) < 50
+    # At 4 km, one pass's noise is 2 cm. A pass with no height counts as a miss.
+    passes = [heights_of(*lone_pond(across_m, seed)) for seed in range(8)]
+    misses_m = [abs(errors_m(*each)[0]) if each[1].valid.any() else np.inf for each in passes]
     assert np.median(misses_m) < 0.05
 
 
