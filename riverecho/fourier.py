@@ -6,7 +6,7 @@ A *line* is eight complex numbers in single precision, as sixteen floats.
 """
 
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -56,7 +56,7 @@ def _radices(size: int) -> list[int]:
     return odd + [4] * fours + [2] * twos
 
 
-def _passes(first: int, size: int, radices: list[int]) -> list[tuple[int, ...]]:
+def _passes(first: int, size: int, radices: list[int]) -> list[tuple[int, int, int, int]]:
     """A part that fits in the cache is finished before the next is begun."""
     spacings = (size // np.cumprod(radices)).tolist()
     passes = [(first, r, s, size // (r * s)) for r, s in zip(radices, spacings, strict=True)]
@@ -87,7 +87,7 @@ def _riffled(lines: tuple[Lanes, ...]) -> tuple[Lanes, ...]:
 
 
 @inline
-def load_eight(floats: FloatArray, offset: int, starts: IntArray, first: int) -> tuple[Lanes, ...]:
+def load_eight(floats: FloatArray, offset: Any, starts: IntArray, first: int) -> tuple[Lanes, ...]:
     """The lines at ``offset + starts[first : first + 8]``."""
     return (
         load(floats, offset + starts[first], LINE),

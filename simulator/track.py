@@ -67,20 +67,21 @@ class TrackFrame:
 
     def up(self, x: ArrayLike, y: ArrayLike, slope: tuple[Any, Any] = (0.0, 0.0)) -> FloatArray:
         """Unit normals (3, ...) of a surface that rises by ``slope`` along ``x`` and ``y``."""
-        return self._placed(x, y, *slope, None)
+        forward, right = self._tangents(x, y)
+        forward, right = np.broadcast_arrays(forward - slope[0], right - slope[1])
+        normals = _normals(self._axes, flattened(forward), flattened(right), np.empty(0))
+        return normals.reshape(3, *forward.shape)
 
     def position_m(self, x: ArrayLike, y: ArrayLike, height_m: ArrayLike) -> FloatArray:
         """Earth-fixed positions (3, ...) at heights above the ellipsoid."""
-        return self._placed(x, y, 0.0, 0.0, height_m)
+        given = np.broadcast_arrays(*self._tangents(x, y), height_m)
+        return _normals(self._axes, *map(flattened, given)).reshape(3, *given[0].shape)
 
-    def _placed(self, x: Any, y: Any, along: Any, across: Any, height_m: Any) -> FloatArray:
+    def _tangents(self, x: ArrayLike, y: ArrayLike) -> tuple[FloatArray, FloatArray]:
+        """How far the vertical of each place leans forward, and to the right."""
         (xx, xy), (_, yy) = self._turn_per_m
         x, y = np.asarray(x), np.asarray(y)
-        forward, right = np.tan(xx * x + xy * y) - along, xy * x + yy * y - across
-        given = np.broadcast_arrays(forward, right, *[] if height_m is None else [height_m])
-        forward, right, *heights_m = map(flattened, given)
-        found = _normals(self._axes, forward, right, heights_m[0] if heights_m else np.empty(0))
-        return found.reshape(3, *given[0].shape)
+        return np.tan(xx * x + xy * y), xy * x + yy * y
 
     def to_lat_lon(self, x: ArrayLike, y: ArrayLike) -> tuple[FloatArray, FloatArray]:
         up = self.up(x, y)

@@ -6,6 +6,8 @@ that a long step cannot resolve, where Crank-Nicolson would let them ring. The t
 before serves only as Newton's first guess, which then seldom needs a second iteration.
 """
 
+from typing import Any
+
 import numpy as np
 
 from hydrodynamics.scheme.bridges import add_bridge_losses
@@ -83,7 +85,7 @@ def solve_stage(
     for iteration in range(iterations):
         look_up(network.table, block)
         # Without losses, velocity heads are stored only from where the flow nears critical.
-        done = np.int64(0)
+        done: Any = np.int64(0)
         for stored in range(1 if has_losses else 0, 2):
             if stored:
                 velocity_heads(network.table, block, done)

@@ -169,15 +169,13 @@ def sum_rows(
                 # The early pulse's phase is in the lanes of I, and the late one's in those of Q.
                 t = times_i(full(u, tables.pulse_s[late]))
                 cos, sin = cos_sin(stretch * (turns_hz * t + bend_hz_s * (t + u) * (t + u)))
-                even, odd = (
-                    load(sums, pair * LINE, LINE),
-                    times_i(load(sums, _WIDE + pair * LINE, LINE)),
-                )
-                z = even + odd
-                store(
-                    out, early * width + column, z * _of_i(cos, cos) + times_i(z) * _of_i(sin, sin)
-                )
-                z = even - odd
-                store(
-                    out, late * width + column, z * _of_q(cos, cos) + times_i(z) * _of_q(sin, sin)
-                )
+                even, odd = load(sums, pair * LINE, LINE), load(sums, _WIDE + pair * LINE, LINE)
+                z = _turned(even + times_i(odd), _of_i(cos, cos), _of_i(sin, sin))
+                store(out, early * width + column, z)
+                z = _turned(even - times_i(odd), _of_q(cos, cos), _of_q(sin, sin))
+                store(out, late * width + column, z)
+
+
+@inline
+def _turned(z: Lanes, cos: Lanes, sin: Lanes) -> Lanes:
+    return z * cos + times_i(z) * sin

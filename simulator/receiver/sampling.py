@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from riverecho.aliases import ComplexArray, FloatArray, IntArray
+from riverecho.aliases import BoolArray, ComplexArray, FloatArray, IntArray
 from riverecho.fourier import (
     LANES,
     LINE,
@@ -51,7 +51,7 @@ class Converter(NamedTuple):
         cls,
         response: FloatArray | None,
         drift: ComplexArray,
-        passband: FloatArray,
+        passband: BoolArray,
         rounds: bool,
         clips: bool,
     ) -> Self:
