@@ -41,10 +41,6 @@ def independent_ffts() -> None:
     list(thread_map(transform, [np.ones((16, 128, 128), np.complex64) for _ in range(2)] * 16))
 
 
-def show_best_scaling() -> None:
-    show("independent FFTs: two threads against one", f"{thread_gain(independent_ffts):.2f} times")
-
-
 def median_and_range(values: Iterable[float], form: str = ".2f") -> str:
     ordered = sorted(values)
     return f"{statistics.median(ordered):{form}} ({ordered[0]:{form}} to {ordered[-1]:{form}})"

@@ -102,6 +102,18 @@ def load_eight(floats: FloatArray, offset: Any, starts: IntArray, first: int) ->
 
 
 @inline
+def gather_rows(
+    floats: FloatArray, starts: IntArray, first: int, samples: int, work: FloatArray
+) -> None:
+    """Put the rows at ``starts[first : first + 8]`` into ``work``, a sample to a line."""
+    for block in range(0, samples, LANES):
+        sample = min(block, samples - LANES)
+        lines = transposed(load_eight(floats, 2 * sample, starts, first))
+        for lane in range(LANES):
+            store(work, (sample + lane) * LINE, lines[lane])
+
+
+@inline
 def _twiddle(twiddles: FloatArray, k: int) -> tuple[Lanes, Lanes]:
     cos, sin = load(twiddles, 4 * k, 2), load(twiddles, 4 * k + 2, 2)
     return in_every_lane(cos, cos), in_every_lane(sin, sin)
@@ -196,10 +208,7 @@ def _transform_rows(
 ) -> None:
     """``starts`` are those of the rows. The last is there eight times more, to fill its group."""
     for first in range(0, starts.size - LANES, LANES):
-        for sample in range(0, places.size, LANES):
-            lines = transposed(load_eight(floats, 2 * sample, starts, first))
-            for lane in range(LANES):
-                store(work, (sample + lane) * LINE, lines[lane])
+        gather_rows(floats, starts, first, places.size, work)
         transform(plan, work, np.int64(0), work)
         for sample in range(0, places.size, LANES):
             lines = transposed(load_eight(work, np.int64(0), places, sample))

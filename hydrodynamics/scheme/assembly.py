@@ -121,9 +121,8 @@ class Assembler:
             fixed[layout.BED],
             fixed[layout.ROUGHNESS],
         )
-        block.trend[:] = block.link[layout.DOWN_WEIGHT] = block.extremes[:] = block.volumes_m3[
-            :
-        ] = 0
+        for each in (block.trend, block.link[layout.DOWN_WEIGHT], block.extremes, block.volumes_m3):
+            each[:] = 0
         block.extremes[layout.LEAST_DEPTH] = np.inf
         return block
 

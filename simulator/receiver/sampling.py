@@ -13,6 +13,7 @@ from riverecho.fourier import (
     LINE,
     FourierPlan,
     block_starts,
+    gather_rows,
     load_eight,
     times_i,
     transform,
@@ -147,10 +148,7 @@ def _filtered(
     """Put eight rows into ``work``, a sample to a line, and say where they start."""
     plan = converter.plan
     size = plan.place.size * LINE
-    for sample in converter.starts:
-        lines = transposed(load_eight(echoes, 2 * sample, converter.rows, first))
-        for lane in range(LANES):
-            store(work, (sample + lane) * LINE, lines[lane])
+    gather_rows(echoes, converter.rows, first, plan.place.size, work)
     if not converter.response.size:
         return 0
     transform(plan, work, np.int64(0), work[2 * size :])
